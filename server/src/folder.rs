@@ -67,7 +67,8 @@ fn live_server(folder: &Path) -> Result<Option<Holder>, OpenError> {
         return Ok(None);
     }
     let text = at(&path, io::read_to_string(file))?;
-    let words: Vec<_> = text.split_whitespace().map(str::to_owned).collect();
+    // A later release may say more.
+    let words: Vec<_> = text.split_whitespace().take(3).map(str::to_owned).collect();
     Ok(words.try_into().ok().map(|[local_url, process, url]: [String; 3]| Holder {
         local_url,
         url,
@@ -77,7 +78,7 @@ fn live_server(folder: &Path) -> Result<Option<Holder>, OpenError> {
 
 /// The administrator's token, if the folder has one.
 pub fn read_token(folder: &Path) -> Result<Option<String>, OpenError> {
-    read_optional(&folder.join(TOKEN))
+    Ok(read_optional(&folder.join(TOKEN))?.filter(|token| !token.is_empty()))
 }
 
 impl Folder {
@@ -108,11 +109,14 @@ impl Folder {
                 "the store of {folder} is in PostgreSQL: start its server, or set ENTWEAVE_STORE"
             )));
         }
-        match read_optional(&self.path.join(FORMAT_FILE))?.map(|text| text.parse()) {
-            Some(Ok(found)) if found > FORMAT => {
+        let path = self.path.join(FORMAT_FILE);
+        let unreadable = |_| io::Error::other("it names no format that this release knows");
+        let found = read_optional(&path)?.map(|text| text.parse::<u32>().map_err(unreadable));
+        match at(&path, found.transpose())? {
+            Some(FORMAT) => {}
+            Some(found) if found > FORMAT => {
                 return Err(OpenError::NewerFormat { found, known: FORMAT });
             }
-            Some(Ok(_)) => {}
             _ => drop(self.replace(FORMAT_FILE, &FORMAT.to_string())?),
         }
         Ok(self.path.join(STORE))

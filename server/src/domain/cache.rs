@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use quick_cache::{OptionsBuilder, Weighter, sync::Cache};
 use rustc_hash::FxBuildHasher;
 
-use super::view::Edition;
+use super::{view::Edition, weave::YarnCodes};
 use crate::schema::records::{RevisionId, YarnRecord};
 
 /// What an entry costs besides its value.
@@ -24,6 +24,7 @@ pub struct Caches {
     pub maps: Bounded<PageId, Arc<IdMap>>,
     pub chunks: Bounded<ChunkId, Arc<Chunk>>,
     pub yarns: Bounded<YarnId, Arc<YarnRecord>>,
+    pub codes: Bounded<RevisionId, Arc<YarnCodes>>,
     /// By family.
     pub weaves: Bounded<WorkId, Arc<Mutex<Weave>>>,
 }
@@ -32,20 +33,21 @@ impl Caches {
     pub fn new(bytes: u64) -> Self {
         let percent = bytes / 100;
         Self {
-            editions: Bounded::new(20 * percent),
+            editions: Bounded::new(19 * percent),
             pages: Bounded::new(15 * percent),
             maps: Bounded::new(10 * percent),
-            chunks: Bounded::new(20 * percent),
+            chunks: Bounded::new(19 * percent),
             yarns: Bounded::new(3 * percent),
+            codes: Bounded::new(2 * percent),
             weaves: Bounded::new(32 * percent),
         }
     }
 
     /// What they hold now, by the weights that were stated.
     pub fn bytes(&self) -> u64 {
-        let Self { editions, pages, maps, chunks, yarns, weaves } = self;
+        let Self { editions, pages, maps, chunks, yarns, codes, weaves } = self;
         let trees = editions.0.weight() + pages.0.weight() + maps.0.weight();
-        trees + chunks.0.weight() + yarns.0.weight() + weaves.0.weight()
+        trees + chunks.0.weight() + yarns.0.weight() + codes.0.weight() + weaves.0.weight()
     }
 }
 

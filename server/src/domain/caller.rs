@@ -22,7 +22,7 @@ use super::{
 use crate::{
     error::{Error, Reason, Result},
     schema::{
-        records::{Time, TokenRecord},
+        records::{TIMES, Time, TokenRecord},
         tables::{Memberships, Tokens},
     },
 };
@@ -217,6 +217,9 @@ impl View<'_> {
                 let message = "a name of this form is kept for foreign authors";
                 return Err(Error::new(Reason::BadName, message).hint("leave out `(at …)`"));
             }
+        }
+        if options.time.is_some_and(|time| !TIMES.contains(&time)) {
+            return Err(Error::bad_request("the time lies outside the years 1 to 9999"));
         }
         Ok((author.to_owned(), options.time.unwrap_or_else(now)))
     }

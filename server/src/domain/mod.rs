@@ -11,6 +11,7 @@ mod check;
 mod endorsements;
 mod era;
 mod federation;
+mod format;
 mod gate;
 pub mod importer;
 pub mod input;
@@ -44,7 +45,6 @@ pub use query::{Reading, Watch};
 use rustc_hash::FxBuildHasher;
 use serde_bytes::ByteBuf;
 use tokio::sync::watch;
-use uuid::Uuid;
 pub use view::View;
 pub use vitals::Vitals;
 pub use vtml::VtmlFile;
@@ -53,11 +53,10 @@ use crate::{
     OpenError,
     error::{Error, Result},
     schema::{
-        FORMAT, Table,
-        records::{RequestRecord, StoreRecord, Time},
-        tables::{About, Requests},
+        records::{RequestRecord, Time},
+        tables::Requests,
     },
-    store::{Batch, Store, StoreError},
+    store::{Store, StoreError},
 };
 use era::Eras;
 use limits::Limits;
@@ -95,10 +94,7 @@ pub(crate) fn now() -> Time {
 
 impl Domain {
     pub fn open(store: Box<dyn Store>, cache_bytes: u64) -> Result<Self, OpenError> {
-        let about = Self::about(&*store)?;
-        if about.format > FORMAT {
-            return Err(OpenError::NewerFormat { found: about.format, known: FORMAT });
-        }
+        let about = format::open(&*store)?;
         let domain = Self {
             store,
             eras: Eras::new(about, cache_bytes),
@@ -109,31 +105,6 @@ impl Domain {
         };
         domain.undo_unfinished_restore()?;
         Ok(domain)
-    }
-
-    /// Reads the store's own record, and writes it first if the store is new.
-    fn about(store: &dyn Store) -> Result<StoreRecord> {
-        let key = About::key(&());
-        loop {
-            if let Some(Some(stored)) = store.snapshot()?.get(std::slice::from_ref(&key))?.pop() {
-                return About::decode(&key, &stored);
-            }
-            let about = StoreRecord {
-                format: FORMAT,
-                uuid: Uuid::new_v4(),
-                secret: seal::random()?,
-                incarnation: Uuid::new_v4(),
-                epoch: 0,
-                restoring: None,
-            };
-            let mut batch = Batch::default();
-            batch.expects.insert(key.clone(), None);
-            batch.writes.insert(key.clone(), Some(About::encode(&key, &about)?));
-            match store.commit(batch) {
-                Ok(()) | Err(StoreError::Conflict) => {}
-                Err(error) => return Err(error.into()),
-            }
-        }
     }
 
     /// Changes whenever there may be new events.

@@ -12,7 +12,6 @@ use crate::{
     error::Result,
     schema::{
         Table,
-        records::Embed,
         tables::{BlobParts, Embeds, Inclusions, Redactions},
     },
     store::Order,
@@ -40,17 +39,12 @@ impl View<'_> {
             let keys = Embeds::key(&span.start)..Embeds::key(&span.end());
             for (id, embed) in self.scan_between::<Embeds>(keys, Order::Ascending, usize::MAX)? {
                 self.delete::<Embeds>(&id);
-                match embed {
-                    Embed::Blob { .. } => {
-                        let mut parts = Sweep::over(BlobParts::key(&id));
-                        while let Some(rows) = self.sweep(&mut parts)? {
-                            rows.into_iter().for_each(|(key, _)| self.put_stored(key, None));
-                        }
-                    }
-                    Embed::Work(work) => self.delete::<Inclusions>(&(work, id)),
-                    Embed::Pinned { source, .. } | Embed::Live { source, .. } => {
-                        self.delete::<Inclusions>(&(source.work, id));
-                    }
+                if let Some(work) = embed.included_work() {
+                    self.delete::<Inclusions>(&(work, id));
+                }
+                let mut parts = Sweep::over(BlobParts::key(&id));
+                while let Some(rows) = self.sweep(&mut parts)? {
+                    rows.into_iter().for_each(|(key, _)| self.put_stored(key, None));
                 }
             }
         }

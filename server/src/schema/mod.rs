@@ -3,7 +3,6 @@
 //! A stored key is its table's tag and then its parts, so that keys sort as their parts do. A stored
 //! value is its record in postcard, then a CRC-32 of key and record.
 
-pub mod imports;
 mod key;
 pub mod records;
 pub mod tables;
@@ -40,10 +39,10 @@ pub trait Table {
     }
 
     fn decode(key: &[u8], stored: &[u8]) -> Result<Self::Value> {
-        stored
-            .split_last_chunk()
-            .filter(|(record, sum)| checksum(key, record) == **sum)
-            .and_then(|(record, _)| postcard::from_bytes(record).ok())
+        verified(key, stored)
+            .and_then(|record| postcard::take_from_bytes(record).ok())
+            // No record has bytes to spare, so a later format can tell by them that it has grown.
+            .and_then(|(value, rest)| rest.is_empty().then_some(value))
             .ok_or_else(|| Error::damaged(format!("a record in {} is unreadable", Self::NAME)))
     }
 
@@ -74,8 +73,20 @@ impl AnyTable {
     }
 
     pub fn is_truth(&self) -> bool {
-        self.tag.is_ascii_uppercase()
+        self.tag.is_ascii_uppercase() || self.tag.is_ascii_digit()
     }
+}
+
+/// The format that the store's own record names, whatever else a later release has put in it.
+pub fn format_of(stored: &[u8]) -> Option<u32> {
+    let record = verified(&tables::About::key(&()), stored)?;
+    postcard::take_from_bytes(record).ok().map(|(format, _)| format)
+}
+
+/// The encoded record in a stored value, if it matches its checksum.
+fn verified<'s>(key: &[u8], stored: &'s [u8]) -> Option<&'s [u8]> {
+    let (record, sum) = stored.split_last_chunk()?;
+    (checksum(key, record) == *sum).then_some(record)
 }
 
 /// The stored form of an encoded record.

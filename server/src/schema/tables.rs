@@ -1,5 +1,6 @@
-//! The tables. Upper-case tags hold the truth, and a backup carries them with no further code.
-//! Lower-case ones can be derived or dropped, and `domain/check/indexes.rs` must say how.
+//! The tables. Upper-case tags and digits hold the truth, and a backup carries them with no further
+//! code. Lower-case ones can be derived or dropped, and `domain/check/indexes.rs` must say how.
+//! A tag that has been released is never given to another table.
 
 use entweave_core::{
     AtomId, IdSpan, Page, PageId, WorkId, YarnId, filter::Endorsement, text::ChunkId,
@@ -7,7 +8,7 @@ use entweave_core::{
 use serde_bytes::ByteBuf;
 use uuid::Uuid;
 
-use super::{AnyTable, Table, imports::*, records::*};
+use super::{AnyTable, Table, records::*};
 use crate::store::LOG_TAG;
 
 /// A span of content in an index: its yarn, its size class, its first serial and its length.
@@ -58,9 +59,7 @@ tables! {
     Memberships[b'U']: (String, String) => ();
     /// What a foreign store is called here.
     Peers[b'P']: Uuid => String;
-    /// A family that began in another store, by the mark that it has in bundles.
-    ForeignFamilies[b'F']: Uuid => WorkId;
-    /// The same, the other way round.
+    /// The mark that a family has in bundles, if it began in another store.
     FamilyMarks[b'H']: WorkId => Uuid;
     /// Of foreign yarns only.
     YarnOrigins[b'Z']: YarnId => YarnOrigin;
@@ -70,7 +69,8 @@ tables! {
     Imports[b'I']: Digest => ImportRecord;
     /// By import and name.
     ImportedDocuments[b'S']: (Digest, Digest) => DocumentRecord;
-    /// By import and the importer's name for the version.
+    /// By import and the importer's name for the version. Under two parts, an empty one and a
+    /// document's name, it has the first revision that began under that name.
     ImportedVersions[b'V']: (Digest, Digest) => RevisionId;
     /// By user and mark: the name of the import that left it.
     ImportMarks[b'Q']: Digest => String;
@@ -81,12 +81,15 @@ tables! {
     WorkUuids[b'w']: Uuid => WorkId;
     YarnUuids[b'y']: Uuid => YarnId;
     LinkUuids[b'l']: Uuid => LinkId;
-    /// A work and a fork of it, and the revision that was forked: 0 for a pulled relative.
+    /// A family that began in another store, by its mark.
+    ForeignFamilies[b'm']: Uuid => WorkId;
+    /// A work and a fork of it, and the revision that was forked: 0 for a relative that is no
+    /// fork, which is filed under its family's first work.
     Forks[b'f']: (WorkId, WorkId) => u32;
     /// An edition, and a further revision that has it.
     Sharers[b's']: (RevisionId, RevisionId) => ();
     /// A revision, and a label of it, and the work that the label is filed under.
-    RevisionLabels[b'v']: (RevisionId, String) => WorkId;
+    RevisionLabels[b'v']: (RevisionId, String, WorkId) => ();
     /// Content, a family, and a revision that it came into other than by being typed there.
     Arrivals[b'c']: (SpanKey, u32, RevisionId) => ();
     /// Content, and a link that had it in an end.

@@ -13,7 +13,7 @@ use crate::{
     error::Result,
     schema::{
         AnyTable, Table,
-        records::{Embed, RevisionId, Title, Tree},
+        records::{RevisionId, Title, Tree},
         tables::*,
     },
     store::Bytes,
@@ -84,15 +84,15 @@ indexes! {
     };
     ((_, sharer), ()) => sharer;
 
-    Labels((trunk, label), record) => RevisionLabels:
-        record.revision.map(|number| ((RevisionId { work: record.work, number }, label), trunk));
-    ((_, label), trunk) => (trunk, label);
+    FamilyMarks(family, mark) => ForeignFamilies: [(mark, family)];
+    (_, family) => family;
 
-    Embeds(id, embed) => Inclusions: match embed {
-        Embed::Blob { .. } => None,
-        Embed::Work(work) => Some(((work, id), ())),
-        Embed::Pinned { source, .. } | Embed::Live { source, .. } => Some(((source.work, id), ())),
-    };
+    Labels((trunk, label), record) => RevisionLabels: record.revision.map(|number| {
+        ((RevisionId { work: record.work, number }, label, trunk), ())
+    });
+    ((_, label, trunk), ()) => (trunk, label);
+
+    Embeds(id, embed) => Inclusions: embed.included_work().map(|work| ((work, id), ()));
     ((_, id), ()) => id;
 
     Endorsements(target, all) => Tagged: all.into_iter().map(|e| ((e.club, e.tag, target), ()));

@@ -64,10 +64,7 @@ pub fn verify(view: &View<'_>, key: &[u8], stored: &[u8]) -> Result<()> {
         }
         YarnOrigins::TAG => view.yarn(YarnOrigins::decode_key(key)?).map(drop),
         LinkOrigins::TAG => view.need::<Links>(&LinkOrigins::decode_key(key)?).map(drop),
-        ForeignFamilies::TAG => {
-            let (mark, family) = decoded::<ForeignFamilies>(key, stored)?;
-            require(view.need::<FamilyMarks>(&family)? == mark, "its family has another mark")
-        }
+        FamilyMarks::TAG => view.need::<Works>(&FamilyMarks::decode_key(key)?).map(drop),
         Endorsements::TAG => match Endorsements::decode_key(key)? {
             Target::Work(work) => view.need::<Works>(&work).map(drop),
             Target::Edition(edition) => revision(view, edition),

@@ -148,7 +148,7 @@ impl<'v> Unpacker<'v> {
         });
         // The base was loaded before, so whatever is at fault now is the bundle's.
         woven.map_err(|error: Error| match error.reason {
-            Reason::Damaged => unsound(error.message.trim_start_matches("the store is damaged: ")),
+            Reason::Damaged => unsound(error.damage()),
             _ => error,
         })?;
         held.into_iter().for_each(|last| drop(carried.take(last)));

@@ -16,7 +16,7 @@ use crate::{
     error::Result,
     schema::{
         records::Embed,
-        tables::{Chunks, Embeds, Inclusions},
+        tables::{Chunks, Embeds},
     },
 };
 
@@ -133,18 +133,14 @@ impl Unpacker<'_> {
                     self.view.store_blob(id, &blob.media_type, &blob.data).map_err(unsound)?;
                     None
                 }
-                Kind::Work(place) => {
-                    places.namesake(place)?.map(|work| (work.id, Embed::Work(work.id)))
+                Kind::Work(place) => places.namesake(place)?.map(|work| Embed::Work(work.id)),
+                Kind::Pinned(pinned) => {
+                    passage(pinned)?.map(|(source, len)| Embed::Pinned { source, len })
                 }
-                Kind::Pinned(pinned) => passage(pinned)?
-                    .map(|(source, len)| (source.work, Embed::Pinned { source, len })),
-                Kind::Live(live) => {
-                    passage(live)?.map(|(source, len)| (source.work, Embed::Live { source, len }))
-                }
+                Kind::Live(live) => passage(live)?.map(|(source, len)| Embed::Live { source, len }),
             };
-            if let Some((work, embed)) = inclusion {
-                self.view.put::<Embeds>(&id, &embed)?;
-                self.view.put::<Inclusions>(&(work, id), &())?;
+            if let Some(embed) = inclusion {
+                self.view.store_embed(id, &embed)?;
             }
         }
         Ok(())

@@ -24,7 +24,7 @@ use crate::{
     error::Result,
     schema::{
         records::{ChangeRecord, RevisionId, Title},
-        tables::{Changes, FamilyMarks, ForeignFamilies, Forks, PulledLinks},
+        tables::{Changes, FamilyMarks, ForeignFamilies, PulledLinks},
     },
 };
 
@@ -96,8 +96,7 @@ impl<'v> View<'v> {
         check_revision(name, 0, options)?;
         let id = head.work.id;
         if let Some(family) = standing.family {
-            head.work.record.family = family;
-            self.put::<Forks>(&(family, id), &0)?;
+            head.join_family(family)?;
         } else {
             let mark = parse_uuid(&bundle.offer.family)?;
             self.update::<ForeignFamilies>(&mark, &id)?;

@@ -1,6 +1,6 @@
 //! Puts this store's ids, changes and links into a bundle's words.
 
-use entweave_core::{AtomId, Change, IdSet, IdSpan, Op, Source, YarnId};
+use entweave_core::{AtomId, Change, IdSpan, Op, Source, YarnId};
 use entweave_proto::v1::{
     self as pb,
     bundle::{self, op::Kind},
@@ -124,20 +124,14 @@ impl<'v> Packer<'v> {
         Ok(())
     }
 
-    /// Without a work's history, what has been deleted from it since stays unseen.
-    fn anchor(&mut self, Anchor { made_on, content }: &Anchor) -> Result<Option<bundle::Passage>> {
-        let Some(work) = self.view.readable(made_on.work)? else { return Ok(None) };
-        let mut seen = content.clone();
-        if !work.shows(made_on.revision) {
-            let (now, all) = (self.view.edition(work.head())?, content.iter().copied().collect());
-            let shown: IdSet = self.view.locate(&now, &all)?.iter().map(|at| at.ids).collect();
-            seen = content.iter().flat_map(|&span| shown.within(span)).collect();
-        }
+    fn anchor(&mut self, anchor: &Anchor) -> Result<Option<bundle::Passage>> {
+        let Some(work) = self.view.readable(anchor.made_on.work)? else { return Ok(None) };
+        let seen = self.view.seen_of(anchor, &work)?;
         if seen.is_empty() {
             return Ok(None);
         }
         self.content.extend(&seen);
-        self.passage(&seen, self.place(&work, made_on.revision)?).map(Some)
+        self.passage(&seen, self.place(&work, anchor.made_on.revision)?).map(Some)
     }
 
     pub fn add_links(&mut self, links: &[Link]) -> Result<()> {

@@ -14,15 +14,12 @@ use crate::{
     domain::{View, input::check_word, limits},
     error::{Error, Result},
     schema::{
-        records::{Time, YarnOrigin, YarnRecord},
+        records::{TIMES, Time, YarnOrigin, YarnRecord},
         tables::{Peers, YarnOrigins, YarnTips, YarnUuids, Yarns},
     },
 };
 
 const MOST_SHOWN_BYTES: usize = 512;
-
-/// From the year 1 to the year 9999, as in the API.
-const TIMES: std::ops::Range<Time> = -62_135_596_800_000..253_402_300_800_000;
 
 pub(super) struct Unpacker<'v> {
     pub view: &'v View<'v>,

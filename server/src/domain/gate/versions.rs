@@ -114,7 +114,7 @@ impl View<'_> {
         }
         state.work.require_history()?;
         let floor = self.hidden_past(&state.work)?;
-        self.weave(state.work.record.family, own, |weave| {
+        self.weave(state.work.record.family, &[&own[..], &floor].concat(), |weave| {
             let version = weave.version(own)?;
             if !atoms.iter().all(|&atom| weave.includes(&version, atom))
                 || !weave.version(atoms)?.covers(&weave.version(&floor)?)

@@ -11,8 +11,7 @@ use crate::{
     },
     error::{Error, Reason, Result},
     schema::{
-        imports::DocumentRecord,
-        records::{RevisionId, Title},
+        records::{DocumentRecord, RevisionId, Title},
         tables::ImportedDocuments,
     },
 };

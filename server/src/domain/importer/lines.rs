@@ -9,7 +9,7 @@ use crate::{
     },
     error::Result,
     schema::{
-        records::{RevisionId, Title},
+        records::{RevisionId, Title, digest},
         tables::{ImportedDocuments, ImportedVersions, Works},
     },
 };
@@ -48,10 +48,9 @@ impl<'v> Importer<'v> {
     /// a file which two branches each added can be merged.
     pub(super) fn begin(&self, name: &str, title: Title, options: &Options) -> Result<Head<'v>> {
         let mut head = self.view.create(title, None, options)?;
-        // No version of a source has a name with this character in front.
-        let birth = self.key(&format!("\0{name}"));
+        let birth = (self.import, digest(&["", name]));
         match self.view.get::<ImportedVersions>(&birth)? {
-            Some(first) => head.work.record.family = self.view.need::<Works>(&first.work)?.family,
+            Some(first) => head.join_family(self.view.need::<Works>(&first.work)?.family)?,
             None => self.view.put::<ImportedVersions>(&birth, &head.work.revision(1))?,
         }
         Ok(head)
@@ -72,7 +71,7 @@ impl<'v> Importer<'v> {
         }
         others.extend(self.versions(&save.related)?);
         let search = Search { history: !save.restores_nothing, others: &others };
-        self.view.save_searching(head, &author, &save.text, search)
+        self.view.save(head, &author, &save.text, search)
     }
 
     pub(super) fn save_aside(&self, name: &str, save: &TextSave) -> Result<()> {

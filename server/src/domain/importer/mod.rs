@@ -9,7 +9,7 @@ use super::{View, input::Options, limits};
 use crate::{
     error::{Error, Reason, Result},
     schema::{
-        imports::{Digest, ImportRecord, digest},
+        records::{Digest, ImportRecord, digest},
         tables::{ImportMarks, ImportedDocuments, Imports},
     },
 };

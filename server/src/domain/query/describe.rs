@@ -17,6 +17,9 @@ use crate::{
     },
 };
 
+/// The most labels that the description of a revision lists.
+const LISTED_LABELS: usize = 1000;
+
 pub fn timestamp(time: Time) -> prost_types::Timestamp {
     let (seconds, millis) = (time.div_euclid(1000), time.rem_euclid(1000));
     prost_types::Timestamp { seconds, nanos: millis as i32 * 1_000_000 }
@@ -103,7 +106,10 @@ impl View<'_> {
             parents.extend(self.revision_ref(parent)?);
         }
         let edition = record.edition(id);
-        let labels = self.scan::<RevisionLabels>(&id, &id, 1000)?;
+        let labels = self.scan::<RevisionLabels>(&id, &id, LISTED_LABELS)?;
+        let mut labels: Vec<_> = labels.into_iter().map(|((_, label, _), ())| label).collect();
+        // A branch that has become a work can be given a label that it had under its trunk.
+        labels.dedup();
         Ok(pb::Revision {
             revision: number,
             edition: self.era.seal.edition_id(edition),
@@ -112,7 +118,7 @@ impl View<'_> {
             message: record.message,
             length: record.len.into(),
             parents,
-            labels: labels.into_iter().map(|((_, label), _)| label).collect(),
+            labels,
             endorsements: endorsements::describe(self.endorsements(Target::Edition(edition))?),
         })
     }

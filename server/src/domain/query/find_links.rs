@@ -79,18 +79,9 @@ impl View<'_> {
         let (mut states, mut original) = (Vec::<State>::new(), Vec::new());
         for anchor in &end.anchors {
             let Some(work) = self.readable(anchor.made_on.work)? else { continue };
-            let made_on = anchor.made_on.revision;
-            let sees_original = work.shows(made_on);
-            let now = if work.is_draft() { made_on } else { work.record.head };
+            original.extend(self.seen_of(anchor, &work)?);
+            let now = if work.is_draft() { anchor.made_on.revision } else { work.record.head };
             let state = self.at_revision(work, now)?;
-            if sees_original {
-                original.extend(&anchor.content);
-            } else {
-                // Without the history, text that has been deleted since stays unseen.
-                let places = self.locate(&state.edition, &content)?;
-                let shown: IdSet = places.iter().map(|place| place.ids).collect();
-                original.extend(anchor.content.iter().flat_map(|&span| shown.within(span)));
-            }
             if !states.iter().any(|old| (old.work.id, old.revision) == (state.work.id, Some(now))) {
                 states.push(state);
             }

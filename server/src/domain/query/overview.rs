@@ -10,7 +10,7 @@ use crate::{
     domain::{
         View,
         gate::State,
-        input::{At, HolderScope, Page, Selection, Span, VersionRef, WorkKey, WorkRef},
+        input::{HolderScope, Page, Selection, Span, VersionRef},
     },
     error::Result,
     schema::{Table, after_prefix, records::Event, tables::Log},
@@ -59,9 +59,9 @@ impl View<'_> {
         let links = self.find_links((&whole, &[]), None, filter, page)?;
 
         let mut connections = Vec::new();
-        for pb::Hit { work, revision, ranges, .. } in holders.hits {
-            let holder = WorkRef { key: WorkKey::Name(work.clone()), branches: Vec::new() };
-            let holder = self.state(&VersionRef::Work(holder, At::Head))?;
+        for pb::Hit { work, revision, edition, ranges, .. } in holders.hits {
+            // Not by its name, since a work can have the name that a branch goes by.
+            let holder = self.state(&VersionRef::Edition(edition))?;
             if holder.work.record.family == state.work.record.family {
                 continue;
             }

@@ -4,6 +4,7 @@ mod damage;
 mod eras;
 mod faults;
 mod faulty;
+mod formats;
 
 use std::sync::Arc;
 

@@ -18,7 +18,7 @@ use serde_bytes::ByteBuf;
 pub use stored::Sweep;
 use tokio_util::sync::CancellationToken;
 
-use super::{Call, Domain, caller::Caller, era::Era, limits::Limits, meter::Slot};
+use super::{Call, Domain, caller::Caller, era::Era, format, limits::Limits, meter::Slot};
 use crate::{
     error::Result,
     schema::{
@@ -80,7 +80,8 @@ impl<'d> View<'d> {
             staged: RefCell::default(),
             weaves: RefCell::default(),
         };
-        view.era = choose(view.need::<About>(&())?)?;
+        let about = view.stored(&About::key(&()))?.ok_or_else(records::missing::<About>)?;
+        view.era = choose(format::decode(&about)?)?;
         view.guard::<About>(&())?;
         (view.caller, view._slot) = view.receive(call)?;
         Ok(view)

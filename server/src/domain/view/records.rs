@@ -41,7 +41,7 @@ impl View<'_> {
     }
 
     /// What the snapshot holds, whatever is staged.
-    fn stored(&self, key: &Bytes) -> Result<Option<Bytes>> {
+    pub(super) fn stored(&self, key: &Bytes) -> Result<Option<Bytes>> {
         self.check_cancelled()?;
         let mut recent = self.recent.borrow_mut();
         if let Some(value) = recent.get(key) {
@@ -174,6 +174,6 @@ impl View<'_> {
     }
 }
 
-fn missing<T: Table>() -> Error {
+pub(super) fn missing<T: Table>() -> Error {
     Error::damaged(format!("a record in {} is missing", T::NAME))
 }

@@ -66,8 +66,9 @@ impl View<'_> {
         let works = self.descendants(root, forks)?;
         let mut labels: BTreeMap<RevisionId, Vec<String>> = BTreeMap::new();
         for work in &works {
-            for ((revision, label), _) in self.all::<RevisionLabels>(&work.id)? {
-                labels.entry(revision).or_default().push(label);
+            for ((revision, label, _), ()) in self.all::<RevisionLabels>(&work.id)? {
+                let own = labels.entry(revision).or_default();
+                own.extend((own.last() != Some(&label)).then_some(label));
             }
         }
         let first = labels.get(&root.revision(1));

@@ -1,24 +1,24 @@
 //! The names by which specifiers know a work's yarns, atoms and versions.
 
+use std::{collections::hash_map::Entry, sync::Arc};
+
 use entweave_core::{
-    AtomId, Frontier, WorkId, YarnId,
+    AtomId, WorkId, YarnId,
     specifier::{Codes, atom_name},
 };
-use entweave_proto::v1 as pb;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    domain::{
-        View,
-        gate::Work,
-        input::{Selection, Span, check_word},
-    },
-    error::{Error, Reason, Result},
+    domain::{View, gate::Work},
+    error::{Error, Result},
     schema::{
-        records::{LabelRecord, RevisionId, Tree},
-        tables::{Joiners, Labels, RevisionLabels, Revisions, Works},
+        records::{RevisionId, Tree},
+        tables::{Joiners, Revisions, Works},
     },
 };
+
+/// About the memory that one yarn's code takes, both ways.
+const CODE_BYTES: usize = 128;
 
 /// A work's yarn codes. They follow from the order in which yarns came into it, or into the works
 /// that it was forked from, so they are never reassigned.
@@ -40,7 +40,21 @@ impl YarnCodes {
 }
 
 impl View<'_> {
-    pub(super) fn codes(&self, work: &Work) -> Result<YarnCodes> {
+    /// They change only when a yarn joins, so they are cached by the last revision in which one did.
+    pub(super) fn codes(&self, work: &Work) -> Result<Arc<YarnCodes>> {
+        if self.has_staged() {
+            return self.assign_codes(work).map(Arc::new);
+        }
+        let key = self.last::<Joiners>(&work.id)?.map_or(work.revision(0), |(id, _)| id);
+        if let Some(codes) = self.era.caches.codes.get(&key) {
+            return Ok(codes);
+        }
+        let codes = Arc::new(self.assign_codes(work)?);
+        self.era.caches.codes.insert(key, codes.clone(), codes.by_yarn.len() * CODE_BYTES);
+        Ok(codes)
+    }
+
+    fn assign_codes(&self, work: &Work) -> Result<YarnCodes> {
         let mut lineage = vec![work.head()];
         let mut source = work.record.forked_from;
         while let Some(revision) = source {
@@ -55,7 +69,7 @@ impl View<'_> {
             yarns.extend(joiners.take_while(|(id, _)| *id <= last).flat_map(|(_, yarns)| yarns));
         }
         for yarn in yarns {
-            if let std::collections::hash_map::Entry::Vacant(entry) = table.by_yarn.entry(yarn) {
+            if let Entry::Vacant(entry) = table.by_yarn.entry(yarn) {
                 let code = entry.insert(codes.assign(&self.yarn(yarn)?.author));
                 table.by_code.insert(code.clone(), yarn);
             }
@@ -77,47 +91,5 @@ impl View<'_> {
             yarns.retain(|&yarn| weave.includes(&start, AtomId::new(yarn, 0)));
             Ok(())
         })
-    }
-
-    pub(crate) fn add_label(
-        &self,
-        work: &Work,
-        label: &str,
-        revision: Option<u32>,
-        atoms: &Frontier,
-    ) -> Result<()> {
-        check_word(label, "a label")?;
-        let key = (work.trunk(), label.to_owned());
-        match self.get::<Labels>(&key)? {
-            Some(old) if (old.work, old.revision, &old.atoms) == (work.id, revision, atoms) => {
-                Ok(())
-            }
-            Some(_) => Err(Error::new(Reason::NameTaken, format!("the label {label:?} is taken"))
-                .hint("a label never moves, since addresses rest on it")),
-            None => {
-                if let Some(number) = revision {
-                    self.put::<RevisionLabels>(&(work.revision(number), key.1.clone()), &key.0)?;
-                }
-                self.update::<Labels>(
-                    &key,
-                    &LabelRecord { work: work.id, revision, atoms: atoms.clone() },
-                )
-            }
-        }
-    }
-
-    pub fn label(&self, span: &Span, label: &str) -> Result<pb::LabelResponse> {
-        let (state, range) = self.passage(span)?;
-        state.work.require_edit()?;
-        if !state.blended.is_empty() {
-            return Err(Error::bad_request("a blend takes no labels").hint("name one branch"));
-        }
-        if matches!(span.selection, Selection::All) {
-            self.add_label(&state.work, label, state.revision, &state.edition.frontier)?;
-        } else {
-            let atom = state.edition.ent.element(range.start, self)?.atom;
-            self.add_label(&state.work, label, None, &Frontier::from_slice(&[atom]))?;
-        }
-        Ok(pb::LabelResponse {})
     }
 }

@@ -2,8 +2,11 @@
 
 mod codes;
 mod history;
+mod labels;
 mod merge;
 mod resolve;
 mod show;
 mod sources;
 mod specify;
+
+pub(super) use codes::YarnCodes;

@@ -1,5 +1,7 @@
 //! Works out what the tokens of a specifier name in a work.
 
+use std::sync::Arc;
+
 use entweave_core::{
     AtomId, Bound, Section, Version, Weave,
     specifier::{Name, SpecifierError, Status, Token},
@@ -24,7 +26,7 @@ pub struct Resolver<'r> {
     text: &'r str,
     /// The current revision or blend that the specifier is read against.
     pub head: State,
-    codes: YarnCodes,
+    codes: Arc<YarnCodes>,
 }
 
 /// A passage's bounds, and the atoms of the version at which it was chosen.
@@ -96,11 +98,8 @@ impl<'r> Resolver<'r> {
                     weft.push(atom);
                     continue;
                 }
-                weft.extend(
-                    self.view.weave(self.head.work.record.family, &[], |weave| {
-                        Ok(weave.causes(atom)?)
-                    })?,
-                );
+                let family = self.head.work.record.family;
+                weft.extend(self.view.weave(family, &[atom], |weave| Ok(weave.causes(atom)?))?);
             }
         }
         weft.sort_unstable();

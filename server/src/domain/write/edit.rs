@@ -1,6 +1,6 @@
 //! Declared edits: typing, quoting, moving, and putting in blobs and inclusions.
 
-use entweave_core::{AtomId, Batch, IdSpan, Run, Source, Thread, WorkId, text::EMBED};
+use entweave_core::{AtomId, Batch, IdSpan, Run, Source, Thread, text::EMBED};
 use entweave_proto::v1 as pb;
 use serde_bytes::ByteBuf;
 
@@ -27,7 +27,7 @@ enum Step<'e> {
     Quote { at: u64, content: Vec<IdSpan>, source: Source },
     Reinsert { at: u64, runs: Vec<Run> },
     Blob { at: u64, media_type: &'e str, data: &'e [u8] },
-    Include { at: u64, embed: Embed, work: WorkId },
+    Include { at: u64, embed: Embed },
 }
 
 impl<'v> View<'v> {
@@ -67,7 +67,7 @@ impl<'v> View<'v> {
                             steps.push(Step::Quote { at, content, source });
                         } else if len > 0 {
                             let embed = Embed::Live { source, len };
-                            steps.push(Step::Include { at, embed, work: source.work });
+                            steps.push(Step::Include { at, embed });
                         } else {
                             let message = format!("a live quote of {state} needs bounds");
                             return Err(Error::bad_request(message)
@@ -92,7 +92,7 @@ impl<'v> View<'v> {
             VersionRef::Work(_, At::Head) => Embed::Work(source.work),
             _ => Embed::Pinned { source, len: state.edition.ent.len() },
         };
-        Ok(Step::Include { at, embed, work: source.work })
+        Ok(Step::Include { at, embed })
     }
 
     /// The weave at `base`, if the steps need it.
@@ -124,10 +124,8 @@ impl<'v> View<'v> {
                 Step::Blob { at, media_type, data } => {
                     self.add_blob(batch, at, media_type, data)?
                 }
-                Step::Include { at, embed, work } => {
-                    let id = batch.insert_element(at, EMBED)?;
-                    self.put::<Embeds>(&id, &embed)?;
-                    self.put::<Inclusions>(&(work, id), &())?;
+                Step::Include { at, embed } => {
+                    self.store_embed(batch.insert_element(at, EMBED)?, &embed)?;
                 }
             }
         }
@@ -144,6 +142,13 @@ impl<'v> View<'v> {
         self.store_blob(batch.insert_element(at, EMBED)?, media_type, data)
     }
 
+    pub(crate) fn store_embed(&self, id: AtomId, embed: &Embed) -> Result<()> {
+        if let Some(work) = embed.included_work() {
+            self.put::<Inclusions>(&(work, id), &())?;
+        }
+        self.put::<Embeds>(&id, embed)
+    }
+
     pub(crate) fn store_blob(&self, id: AtomId, media_type: &str, data: &[u8]) -> Result<()> {
         check_word(media_type, "the media type")?;
         if !media_type.is_ascii() || !media_type.contains('/') {
@@ -151,7 +156,7 @@ impl<'v> View<'v> {
             return Err(Error::new(Reason::BadName, message));
         }
         let blob = Embed::Blob { media_type: media_type.to_owned(), size: data.len() as u64 };
-        self.put::<Embeds>(&id, &blob)?;
+        self.store_embed(id, &blob)?;
         let mut parts = (0..).zip(data.chunks(BLOB_PART_BYTES));
         parts
             .try_for_each(|(index, part)| self.put::<BlobParts>(&(id, index), &ByteBuf::from(part)))

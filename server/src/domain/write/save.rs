@@ -41,7 +41,9 @@ impl<'v> View<'v> {
                 .hint("change who may read it with `entweave share`, or save under another name"));
         }
         match body {
-            Body::Text(text) => self.save(&mut head, &author, text, &[])?,
+            Body::Text(text) => {
+                self.save(&mut head, &author, text, Search { history: true, others: &[] })?;
+            }
             Body::Blob { media_type, data } => {
                 let ent = head.ent()?.clone();
                 if !self.is_just_blob(&ent, media_type, data)? {
@@ -68,16 +70,6 @@ impl<'v> View<'v> {
     /// Makes the work's text `text`. What stayed, moved or came back keeps its atoms, and what
     /// came from one of `others` is quoted.
     pub(crate) fn save(
-        &self,
-        head: &mut Head<'_>,
-        author: &str,
-        text: &str,
-        others: &[State],
-    ) -> Result<()> {
-        self.save_searching(head, author, text, Search { history: true, others })
-    }
-
-    pub(crate) fn save_searching(
         &self,
         head: &mut Head<'_>,
         author: &str,

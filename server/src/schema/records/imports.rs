@@ -3,7 +3,7 @@
 use entweave_core::WorkId;
 use serde::{Deserialize, Serialize};
 
-use super::records::RevisionId;
+use super::RevisionId;
 
 /// Stands in a key for names of any length.
 pub type Digest = [u8; 16];
