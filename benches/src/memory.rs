@@ -28,7 +28,7 @@ impl Document {
             batch.splice(patch.at as u64, patch.delete as u64, &patch.insert)?;
         }
         let Sealed { ent: edited, change, typed, .. } = batch.seal(parents, lamport)?;
-        typed.iter().for_each(|(start, text)| self.texts.write(*start, text));
+        typed.iter().for_each(|(ids, text)| self.texts.write(ids, text));
         *ent = edited;
         Ok(change)
     }
@@ -56,7 +56,7 @@ impl Document {
         let mut tips = std::collections::BTreeMap::new();
         let go = |weave: &mut Weave, ent: &mut Ent, from: &Frontier, to: &Frontier| {
             let effects = weave.effects(&weave.version(from)?, &weave.version(to)?)?;
-            effects.iter().try_for_each(|effect| effect.apply(ent, &NoPages).map(drop))
+            effects.iter().try_for_each(|effect| effect.apply(ent, &NoPages))
         };
         for stretch in &trace.stretches {
             let parents = stretch.parents.iter().flat_map(|&parent| frontiers[parent].clone());

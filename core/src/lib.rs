@@ -23,7 +23,7 @@ mod radix;
 mod run_list;
 mod weave;
 
-pub use batch::{Batch, Part, Sealed, Thread};
+pub use batch::{Batch, Part, Sealed, Thread, Typed};
 pub use change::{Change, Op, Source, WorkId, slice_spans};
 pub use compare::{Pair, compare};
 pub use ent::{Ent, NoPages, Page, PageId, PageRef, Pages};

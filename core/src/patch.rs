@@ -1,5 +1,7 @@
 //! Differences between two editions, by position.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Ent, IdSpan, Pages, Position, Result, Run};
@@ -14,10 +16,13 @@ pub struct Splice {
 }
 
 impl Splice {
-    /// Returns what it deleted.
-    pub fn apply(&self, ent: &mut Ent, pages: &dyn Pages) -> Result<Ent> {
-        let range = self.at..self.at.saturating_add(self.delete);
-        ent.replace(range, Ent::from_runs(&self.insert), pages)
+    /// The positions that it deletes.
+    pub fn range(&self) -> Range<Position> {
+        self.at..self.at.saturating_add(self.delete)
+    }
+
+    pub fn apply(&self, ent: &mut Ent, pages: &dyn Pages) -> Result<()> {
+        ent.replace(self.range(), &self.insert, pages)
     }
 
     pub fn inserted_len(&self) -> u32 {

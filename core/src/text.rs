@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
-use crate::{AtomId, Error, IdSpan, Result, YarnId};
+use crate::{Error, IdSpan, Result, YarnId};
 
 /// The character that stands for a blob or an inclusion.
 pub const EMBED: char = '\u{FFFC}';
@@ -86,7 +86,7 @@ impl Chunk {
             self.starts.reserve(self.bytes.len() + 1);
             self.starts.extend(0..from as u16);
         }
-        self.starts.truncate(self.starts.partition_point(|&start| usize::from(start) < from));
+        while self.starts.pop_if(|start| usize::from(*start) >= from).is_some() {}
         let starts =
             (from as u16..).zip(&self.bytes[from..]).filter(|(_, byte)| !continues(**byte));
         self.starts.extend(starts.map(|(at, _)| at));
@@ -112,6 +112,11 @@ impl Chunk {
     }
 
     fn write(&mut self, offsets: Range<u32>, text: &str) {
+        let is_plain = self.starts.is_empty() && text.len() == offsets.len();
+        if is_plain && offsets.start as usize >= self.bytes.len() {
+            self.bytes.resize(offsets.start as usize, GAP);
+            return self.bytes.extend_from_slice(text.as_bytes());
+        }
         let gap = offsets.start.saturating_sub(self.count()) as usize;
         let (from, to) = (self.byte_of(offsets.start), self.byte_of(offsets.end));
         let tail = self.bytes.split_off(to);
@@ -130,10 +135,13 @@ pub struct Texts {
 }
 
 impl Texts {
-    /// Sets the text of the ids from `start` on. Chunks that are not at hand start empty.
-    pub fn write(&mut self, start: AtomId, mut text: &str) {
-        for (id, offsets) in chunks_of(start.span(text.chars().count() as u32)) {
-            let (part, rest) = split_chars(text, offsets.len());
+    /// Sets the text of `ids`, a character for each. Chunks that are not at hand start empty.
+    pub fn write(&mut self, ids: IdSpan, mut text: &str) {
+        let mut left = ids.len as usize;
+        for (id, offsets) in chunks_of(ids) {
+            left -= offsets.len();
+            let (part, rest) =
+                if left == 0 { (text, "") } else { split_chars(text, offsets.len()) };
             Arc::make_mut(self.chunks.entry(id).or_default()).write(offsets, part);
             text = rest;
         }
@@ -153,6 +161,7 @@ impl Texts {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::AtomId;
 
     fn id(serial: u32) -> AtomId {
         AtomId::new(YarnId(1), serial)
@@ -161,17 +170,17 @@ mod tests {
     #[test]
     fn text_reads_back_across_chunks_and_gaps_and_after_being_overwritten() {
         let mut texts = Texts::default();
-        texts.write(id(4090), "añb😀cdéfgh");
-        texts.write(id(3), "\0x");
+        texts.write(id(4090).span(10), "añb😀cdéfgh");
+        texts.write(id(3).span(2), "\0x");
         assert_eq!(texts.read(&[id(4093).span(5), id(3).span(2)]).unwrap(), "😀cdéf\0x");
-        texts.write(id(4093), "____");
+        texts.write(id(4093).span(4), "____");
         assert_eq!(texts.read(&[id(4090).span(10)]).unwrap(), "añb____fgh");
     }
 
     #[test]
     fn serials_without_text_are_an_error() {
         let mut texts = Texts::default();
-        texts.write(id(3), "ab");
+        texts.write(id(3).span(2), "ab");
         for span in [id(2).span(2), id(4).span(2), id(9000).span(1)] {
             assert!(matches!(texts.read(&[span]), Err(Error::MissingText)));
         }

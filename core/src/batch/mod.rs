@@ -2,18 +2,23 @@
 
 mod reinsert;
 mod reshape;
+mod typed;
 mod typing;
 
 use std::ops::Range;
 
 pub(crate) use reshape::differences;
 pub use reshape::{Part, Thread};
+pub use typed::Typed;
 use typing::{Burst, Stroke};
 
 use crate::{
     AtomId, Change, Ent, Error, Frontier, IdSpan, MAX_LEN, MAX_RUNS, Op, Pages, Patch, Position,
     Result, Run, Source, Splice, coalesce,
 };
+
+/// The strokes that a batch has room for before its lists must grow.
+const ROOM: usize = 16;
 
 /// One author's edits on one version. After an error it is to be dropped.
 pub struct Batch<'p> {
@@ -22,7 +27,7 @@ pub struct Batch<'p> {
     first: AtomId,
     next: AtomId,
     ops: Vec<Op>,
-    typed: Vec<(AtomId, String)>,
+    typed: Typed,
     patch: Patch,
     stroke: Stroke,
     burst: Option<Burst>,
@@ -35,8 +40,7 @@ pub struct Sealed {
     pub ent: Ent,
     /// None if the batch did nothing.
     pub change: Option<Change>,
-    /// New text, by the id of its first character.
-    pub typed: Vec<(AtomId, String)>,
+    pub typed: Typed,
     pub patch: Patch,
 }
 
@@ -49,9 +53,9 @@ impl<'p> Batch<'p> {
             ent,
             first,
             next: first,
-            ops: Vec::new(),
-            typed: Vec::new(),
-            patch: Patch::default(),
+            ops: Vec::with_capacity(ROOM),
+            typed: Typed::with_capacity(ROOM),
+            patch: Patch { splices: Vec::with_capacity(ROOM), arrivals: Vec::new() },
             stroke: Stroke::default(),
             burst: None,
         }
@@ -86,7 +90,7 @@ impl<'p> Batch<'p> {
         }
         self.grow(content.iter().map(|span| u64::from(span.len)).sum())?;
         let insert = self.record_quote(self.ent.neighbour(at, self.pages)?, content, source)?;
-        self.apply(Splice { at, delete: 0, insert }).map(drop)
+        self.apply(Splice { at, delete: 0, insert })
     }
 
     /// Moves a passage. `before` is a position before the move. O(log n), plus its runs.
@@ -101,11 +105,11 @@ impl<'p> Batch<'p> {
         }
         self.flush()?;
         let after = self.ent.neighbour(before, self.pages)?;
-        let passage = self.apply(Splice { at: start, delete: end - start, insert: Vec::new() })?;
-        let insert = passage.all_runs(self.pages)?;
+        let insert = self.ent.runs(start..end, self.pages)?;
+        self.apply(Splice { at: start, delete: end - start, insert: Vec::new() })?;
         self.record(Op::Move { atoms: coalesce(insert.iter().map(|run| run.atoms())), after })?;
         let at = if before < start { before } else { before - (end - start) };
-        self.apply(Splice { at, delete: 0, insert }).map(drop)
+        self.apply(Splice { at, delete: 0, insert })
     }
 
     /// Ends the batch. `parents` is the version that it started on, and `lamport` is greater than
@@ -118,14 +122,14 @@ impl<'p> Batch<'p> {
         Ok(Sealed { ent, change: (atoms.len > 0).then_some(change), typed, patch })
     }
 
-    fn apply(&mut self, splice: Splice) -> Result<Ent> {
+    fn apply(&mut self, splice: Splice) -> Result<()> {
         let runs = u64::from(self.ent.run_count()) + splice.insert.len() as u64;
         if splice.insert.len() > 1 {
             Error::at_most(runs, MAX_RUNS, "runs in a text")?;
         }
-        let removed = splice.apply(&mut self.ent, self.pages)?;
+        splice.apply(&mut self.ent, self.pages)?;
         self.patch.splices.push(splice);
-        Ok(removed)
+        Ok(())
     }
 
     fn reserve(&self, atoms: u64) -> Result<()> {
@@ -141,9 +145,10 @@ impl<'p> Batch<'p> {
         Ok(atoms)
     }
 
-    fn record_typing(&mut self, after: Option<AtomId>, text: String, len: u32) -> Result<Run> {
+    /// Gives atoms to the `len` characters that were last pushed to `typed`.
+    fn record_typing(&mut self, after: Option<AtomId>, len: u32) -> Result<Run> {
         let atoms = self.record(Op::Insert { after, len })?;
-        self.typed.push((atoms.start, text));
+        self.typed.close(atoms);
         Ok(Run::typed(atoms))
     }
 

@@ -89,7 +89,8 @@ impl Batch<'_> {
                 Part::Typed("") => continue,
                 Part::Typed(text) => {
                     let len = u32::try_from(text.chars().count()).unwrap_or(u32::MAX);
-                    vec![self.record_typing(after, (*text).to_owned(), len)?]
+                    self.typed.push(text);
+                    vec![self.record_typing(after, len)?]
                 }
                 Part::Quoted(content, _) if content.is_empty() => continue,
                 Part::Quoted(content, source) => {

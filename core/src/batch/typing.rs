@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::Batch;
-use crate::{Append, AtomId, Ent, IdSpan, Op, Position, Result, Splice};
+use crate::{Append, AtomId, IdSpan, Op, Position, Result, Splice};
 
 /// Keystrokes that go on from one another, held back so that they become one op or two.
 #[derive(Default)]
@@ -13,19 +13,15 @@ pub(super) struct Stroke {
     at: Position,
     delete: u32,
     backward: bool,
-    text: String,
     text_len: u32,
 }
 
-/// Typing at one spot, with backspaces over what it typed. It reaches the tree as one splice, and
-/// until then the batch's tree is only the text before it.
+/// Typing at one spot, with backspaces over what it typed. It reaches the tree as one splice.
 pub(super) struct Burst {
     splice: Splice,
     /// The position after what it has typed.
     end: Position,
     neighbour: Option<AtomId>,
-    /// The text after it.
-    tail: Ent,
 }
 
 type Deleted = SmallVec<[IdSpan; 4]>;
@@ -60,7 +56,7 @@ impl Batch<'_> {
                 self.end_stroke()?;
                 self.stroke.at = start;
             }
-            self.stroke.text.push_str(text);
+            self.typed.push(text);
             self.stroke.text_len += len;
         }
         Ok(())
@@ -83,7 +79,7 @@ impl Batch<'_> {
 
     /// Records the stroke's atoms, deletions before insertions.
     fn end_stroke(&mut self) -> Result<()> {
-        let Stroke { at, delete, backward, text, text_len } = std::mem::take(&mut self.stroke);
+        let Stroke { at, delete, backward, text_len } = std::mem::take(&mut self.stroke);
         if delete == 0 && text_len == 0 {
             return Ok(());
         }
@@ -103,7 +99,7 @@ impl Batch<'_> {
         }
         if text_len > 0 {
             let last = burst.splice.insert.last().map(|run| run.atoms().last());
-            self.record_typing(last.or(burst.neighbour), text, text_len)?
+            self.record_typing(last.or(burst.neighbour), text_len)?
                 .append_to(&mut burst.splice.insert);
             burst.end += text_len;
         }
@@ -111,32 +107,30 @@ impl Batch<'_> {
         Ok(())
     }
 
-    /// Cuts the tree open at `at`, and returns the atoms that were deleted there.
+    /// Also returns the atoms that it deletes. One descent finds them and the left neighbour.
     fn start_burst(&mut self, at: Position, delete: u32) -> Result<(Burst, Deleted)> {
-        self.end_burst();
-        let (removed, tail) = self.ent.split_off(at..at + delete, self.pages)?;
-        let mut deleted = Deleted::new();
-        removed.visit(0..delete, self.pages, &mut |run| {
-            if !deleted.last_mut().is_some_and(|last| last.try_append(&run.atoms())) {
-                deleted.push(run.atoms());
+        self.end_burst()?;
+        let (mut neighbour, mut deleted) = (None, Deleted::new());
+        self.ent.visit(at.saturating_sub(1)..at + delete, self.pages, &mut |run| {
+            let mut atoms = run.atoms();
+            if at > 0 && neighbour.is_none() {
+                (neighbour, atoms) = (Some(atoms.start), atoms.slice(1..atoms.len));
+            }
+            if atoms.len > 0 && !deleted.last_mut().is_some_and(|last| last.try_append(&atoms)) {
+                deleted.push(atoms);
             }
         })?;
-        let (splice, neighbour) =
-            (Splice { at, delete, insert: Vec::new() }, self.ent.neighbour(at, self.pages)?);
-        Ok((Burst { splice, end: at, neighbour, tail }, deleted))
+        let splice = Splice { at, delete, insert: Vec::new() };
+        Ok((Burst { splice, end: at, neighbour }, deleted))
     }
 
-    fn end_burst(&mut self) {
-        if let Some(Burst { splice, tail, .. }) = self.burst.take() {
-            self.ent.extend(Ent::from_runs(&splice.insert), tail);
-            self.patch.splices.push(splice);
-        }
+    fn end_burst(&mut self) -> Result<()> {
+        self.burst.take().map_or(Ok(()), |burst| self.apply(burst.splice))
     }
 
     /// Brings the tree up to date.
     pub(super) fn flush(&mut self) -> Result<()> {
         self.end_stroke()?;
-        self.end_burst();
-        Ok(())
+        self.end_burst()
     }
 }

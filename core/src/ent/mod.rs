@@ -1,10 +1,13 @@
-//! The Ent: a persistent splay tree whose leaves are runs of atoms.
+//! The Ent: a persistent splay tree whose leaves hold runs of atoms.
 //!
 //! A branch displaces its right child by the length of its left, so a subtree holds no absolute
-//! position and can stand in many editions at once. Writes splay and copy their path, except that
-//! a node which no other edition holds is changed in place. Reads never restructure.
+//! position and can stand in many editions at once. Writes copy their path, except that a node
+//! which no other edition holds is changed in place, and splay it if it is long. Reads never
+//! restructure.
 
 mod balance;
+mod edit;
+mod leaf;
 mod node;
 mod page;
 mod splay;
@@ -42,14 +45,14 @@ impl Ent {
         self.root.is_none()
     }
 
-    /// The number of leaves.
+    /// The number of runs, some of which may continue one another.
     pub fn run_count(&self) -> u32 {
         self.root.as_ref().map_or(0, Node::runs)
     }
 
     /// The memory that the nodes outside pages take, shared ones included.
     pub fn loose_bytes(&self) -> usize {
-        self.root.as_ref().map_or(0, Node::branches) as usize * node::BRANCH_BYTES
+        self.root.as_ref().map_or(0, Node::bytes) as usize
     }
 
     /// Narrows a caller's range to positions, if it lies within the text.
@@ -104,38 +107,27 @@ impl Ent {
         at.checked_sub(1).map(|before| Ok(self.element(before, pages)?.atom)).transpose()
     }
 
-    /// Puts `with` in the place of `range`, and returns what stood there. After a failure to load
-    /// a page, this tree is to be dropped; its clones are unharmed.
+    /// Puts `insert` in the place of `range`. After a failure to load a page, this tree is to be
+    /// dropped; its clones are unharmed.
     ///
-    /// Amortised O(log n) in the number of runs.
+    /// O(log n) in the number of runs, plus those inserted.
     pub fn replace(
         &mut self,
         range: Range<Position>,
-        with: Self,
+        insert: &[Run],
         pages: &dyn Pages,
-    ) -> Result<Self> {
-        let (removed, tail) = self.split_off(range, pages)?;
-        self.extend(with, tail);
-        Ok(removed)
-    }
-
-    /// Keeps what stands before `range`, and returns what stood in it and after it.
-    pub(crate) fn split_off(
-        &mut self,
-        range: Range<Position>,
-        pages: &dyn Pages,
-    ) -> Result<(Self, Self)> {
+    ) -> Result<()> {
         self.check_range(range.start.into(), range.end.into())?;
-        let (left, rest) = splay::split(self.root.take(), range.start, pages)?;
-        let (removed, right) = splay::split(rest, range.end - range.start, pages)?;
-        self.root = left;
-        Ok((Self { root: removed }, Self { root: right }))
-    }
-
-    /// Adds two trees to the end. The seam before `tail` is left at the root.
-    pub(crate) fn extend(&mut self, middle: Self, tail: Self) {
-        self.root =
-            Node::join(Node::append(self.root.take(), middle.root), tail.root).map(balance::guard);
+        let Some(root) = self.root.as_mut().filter(|root| range != (0..root.len())) else {
+            *self = Self::from_runs(insert);
+            return Ok(());
+        };
+        let at = range.start;
+        if edit::replace(root, range, insert, pages)? > balance::long_path(root.runs()) {
+            splay::splay(root, at);
+        }
+        balance::guard(root);
+        Ok(())
     }
 
     /// Verifies the sums in every node, and the height guard. O(n).

@@ -1,19 +1,21 @@
 //! The nodes of the Ent, and walks that leave them as they are.
 
-use std::{ops::Range, sync::Arc};
+use std::ops::Range;
 
 use smallvec::SmallVec;
+use triomphe::Arc;
 
-use super::{Page, PageRef, Pages};
-use crate::{Append, Error, Position, Result, Run};
+use super::{
+    Page, PageRef, Pages,
+    leaf::{self, Leaf},
+};
+use crate::{Error, Position, Result, Run};
 
-/// A branch and the two counts of its `Arc`.
-pub(super) const BRANCH_BYTES: usize = size_of::<Branch>() + 2 * size_of::<usize>();
-
-/// A subtree. Never empty.
+/// A subtree. Never empty. Its `Arc` has no weak count, so asking whether a node is shared takes
+/// no atomic write.
 #[derive(Clone, Debug)]
 pub(super) enum Node {
-    Leaf(Run),
+    Leaf(Arc<Leaf>),
     Branch(Arc<Branch>),
     /// A stored subtree that no write has opened.
     Page(PageRef),
@@ -31,8 +33,14 @@ pub(super) struct Branch {
 struct Sums {
     len: Position,
     runs: u32,
-    branches: u32,
+    /// The memory of the nodes outside pages.
+    bytes: u32,
     height: u32,
+}
+
+/// The memory of a `T` and the count of its `Arc`.
+const fn bytes_of<T>() -> u32 {
+    (size_of::<T>() + size_of::<usize>()) as u32
 }
 
 impl Sums {
@@ -42,37 +50,54 @@ impl Sums {
         Self {
             len: left.len + right.len,
             runs: left.runs + right.runs,
-            branches: left.branches + right.branches + 1,
+            bytes: left.bytes.saturating_add(right.bytes).saturating_add(bytes_of::<Branch>()),
             height: left.height.max(right.height) + 1,
         }
     }
 }
 
 impl Branch {
+    pub fn len(&self) -> Position {
+        self.sums.len
+    }
+
     /// To be called after a child has changed.
+    #[inline]
     pub fn update(&mut self) {
         self.sums = Sums::over(&self.left, &self.right);
     }
 }
 
 impl Node {
+    pub fn leaf(runs: &[Run]) -> Self {
+        Self::Leaf(Arc::new(Leaf::new(runs)))
+    }
+
     pub fn branch(left: Self, right: Self) -> Self {
         Self::Branch(Arc::new(Branch { sums: Sums::over(&left, &right), left, right }))
+    }
+
+    pub fn is_branch(&self) -> bool {
+        matches!(self, Self::Branch(_))
     }
 
     #[inline]
     fn sums(&self) -> Sums {
         match self {
-            Self::Leaf(run) => Sums { len: run.len, runs: 1, branches: 0, height: 0 },
+            Self::Leaf(leaf) => {
+                let runs = leaf.runs().len() as u32;
+                Sums { len: leaf.len(), runs, bytes: bytes_of::<Leaf>(), height: 0 }
+            }
             Self::Branch(branch) => branch.sums,
             // A page opens into a balanced tree.
             Self::Page(page) => {
-                let height = page.runs.next_power_of_two().ilog2();
-                Sums { len: page.len, runs: page.runs, branches: 0, height }
+                let height = page.runs.div_ceil(leaf::FRESH as u32).next_power_of_two().ilog2();
+                Sums { len: page.len, runs: page.runs, bytes: 0, height }
             }
         }
     }
 
+    #[inline]
     pub fn len(&self) -> Position {
         self.sums().len
     }
@@ -81,50 +106,12 @@ impl Node {
         self.sums().runs
     }
 
-    pub fn branches(&self) -> u32 {
-        self.sums().branches
+    pub fn bytes(&self) -> u32 {
+        self.sums().bytes
     }
 
     pub fn height(&self) -> u32 {
         self.sums().height
-    }
-
-    pub fn join(left: Option<Self>, right: Option<Self>) -> Option<Self> {
-        match (left, right) {
-            (Some(left), Some(right)) => Some(Self::branch(left, right)),
-            (left, right) => left.or(right),
-        }
-    }
-
-    /// Joins, but lets typing that goes on lengthen the last run instead of adding a leaf.
-    pub fn append(mut left: Option<Self>, right: Option<Self>) -> Option<Self> {
-        if let (Some(tree), Some(Self::Leaf(run))) = (&mut left, &right)
-            && tree.last_run().is_some_and(|mut last| last.try_append(run))
-        {
-            tree.lengthen(run.len);
-            return left;
-        }
-        Self::join(left, right)
-    }
-
-    fn last_run(&self) -> Option<Run> {
-        match self {
-            Self::Leaf(run) => Some(*run),
-            Self::Branch(branch) => branch.right.last_run(),
-            Self::Page(_) => None,
-        }
-    }
-
-    fn lengthen(&mut self, by: u32) {
-        match self {
-            Self::Leaf(run) => run.len += by,
-            Self::Branch(branch) => {
-                let branch = Arc::make_mut(branch);
-                branch.right.lengthen(by);
-                branch.update();
-            }
-            Self::Page(_) => {}
-        }
     }
 
     /// `range` is not empty, and lies within the node.
@@ -134,33 +121,28 @@ impl Node {
         pages: &dyn Pages,
         visit: &mut impl FnMut(Run),
     ) -> Result<()> {
-        // The part of `range` in a child with this displacement, in the child's own positions.
-        let within = |at: Position, len: u32| {
-            range.start.saturating_sub(at)..range.end.saturating_sub(at).min(len)
-        };
-        match self {
-            _ if range == (0..self.len()) => return self.visit_all(pages, visit),
-            Self::Leaf(run) => visit(run.slice(range)),
-            Self::Branch(branch) => {
-                for (child, at) in [(&branch.left, 0), (&branch.right, branch.left.len())] {
-                    let part = within(at, child.len());
-                    if !part.is_empty() {
-                        child.visit(part, pages, visit)?;
-                    }
+        let (mut node, Range { mut start, mut end }) = (self, range);
+        loop {
+            match node {
+                _ if start == 0 && end == node.len() => return node.visit_all(pages, visit),
+                Self::Leaf(leaf) => {
+                    leaf::visit(leaf.runs(), start..end, visit);
+                    return Ok(());
                 }
-            }
-            Self::Page(page) => {
-                let mut at = 0;
-                for child in pages.page(page.id)?.nodes() {
-                    let part = within(at, child.len());
-                    if !part.is_empty() {
-                        child.visit(part, pages, visit)?;
+                Self::Page(page) => return visit_page(*page, start..end, pages, visit),
+                Self::Branch(branch) => {
+                    let split = branch.left.len();
+                    if end <= split {
+                        node = &branch.left;
+                        continue;
                     }
-                    at += child.len();
+                    if start < split {
+                        branch.left.visit(start..split, pages, visit)?;
+                    }
+                    (node, start, end) = (&branch.right, start.saturating_sub(split), end - split);
                 }
             }
         }
-        Ok(())
     }
 
     /// The same for a whole subtree, which needs no positions.
@@ -173,7 +155,7 @@ impl Node {
                     node = &branch.left;
                     continue;
                 }
-                Self::Leaf(run) => visit(*run),
+                Self::Leaf(leaf) => leaf.runs().iter().copied().for_each(&mut *visit),
                 Self::Page(page) => match &*pages.page(page.id)? {
                     Page::Runs(runs) => runs.iter().copied().for_each(&mut *visit),
                     Page::Pages(children) => {
@@ -191,7 +173,7 @@ impl Node {
 
     pub fn check(&self, pages: &dyn Pages) -> Result<()> {
         let sound = match self {
-            Self::Leaf(run) => run.len > 0,
+            Self::Leaf(leaf) => leaf.len() > 0 && are_sound(leaf.runs(), leaf.len()),
             Self::Branch(branch) => {
                 branch.left.check(pages)?;
                 branch.right.check(pages)?;
@@ -199,10 +181,44 @@ impl Node {
             }
             Self::Page(page) => {
                 let stored = pages.page(page.id)?;
-                stored.nodes().iter().try_for_each(|child| child.check(pages))?;
-                *page == stored.summary(page.id)
+                let is_sound = match &*stored {
+                    Page::Runs(runs) => are_sound(runs, page.len),
+                    Page::Pages(children) => {
+                        children.iter().try_for_each(|&child| Self::Page(child).check(pages))?;
+                        true
+                    }
+                };
+                is_sound && *page == stored.summary(page.id)
             }
         };
         if sound { Ok(()) } else { Err(Error::Malformed("a node's sums are not its children's")) }
     }
+}
+
+fn are_sound(runs: &[Run], len: Position) -> bool {
+    runs.iter().all(|run| run.len > 0)
+        && runs.iter().map(|run| u64::from(run.len)).sum::<u64>() == u64::from(len)
+}
+
+fn visit_page(
+    page: PageRef,
+    range: Range<Position>,
+    pages: &dyn Pages,
+    visit: &mut impl FnMut(Run),
+) -> Result<()> {
+    match &*pages.page(page.id)? {
+        Page::Runs(runs) => leaf::visit(runs, range, visit),
+        Page::Pages(children) => {
+            let mut at = 0;
+            for &child in children {
+                let part =
+                    range.start.saturating_sub(at)..range.end.saturating_sub(at).min(child.len);
+                if !part.is_empty() {
+                    Node::Page(child).visit(part, pages, visit)?;
+                }
+                at += child.len;
+            }
+        }
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Ent, node::Node};
+use super::{Ent, balance, node::Node};
 use crate::{Error, Position, Result, Run, WorkId, coalesce};
 
 /// The most entries in a page.
@@ -55,11 +55,39 @@ impl Pages for NoPages {
     }
 }
 
+impl PageRef {
+    /// Loads the page as a subtree that can be edited.
+    pub(super) fn open(self, pages: &dyn Pages) -> Result<Node> {
+        let opened = match &*pages.page(self.id)? {
+            Page::Runs(runs) => balance::of_runs(runs),
+            Page::Pages(children) => {
+                balance::of_nodes(&children.iter().copied().map(Node::Page).collect::<Vec<_>>())
+            }
+        };
+        let wrong = Error::Malformed("a page is not as long as its parent says");
+        opened.filter(|opened| opened.len() == self.len).ok_or(wrong)
+    }
+}
+
+/// What a page lists.
+#[derive(Clone, Copy)]
+enum Entry {
+    Run(Run),
+    Page(PageRef),
+}
+
+impl Entry {
+    /// Runs are tier 0, their pages tier 1, and so on.
+    fn tier(self) -> u8 {
+        if let Self::Page(page) = self { page.level + 1 } else { 0 }
+    }
+}
+
 impl Page {
-    pub(super) fn nodes(&self) -> Vec<Node> {
+    fn entries(&self) -> Vec<Entry> {
         match self {
-            Self::Runs(runs) => runs.iter().copied().map(Node::Leaf).collect(),
-            Self::Pages(pages) => pages.iter().copied().map(Node::Page).collect(),
+            Self::Runs(runs) => runs.iter().copied().map(Entry::Run).collect(),
+            Self::Pages(pages) => pages.iter().copied().map(Entry::Page).collect(),
         }
     }
 
@@ -95,54 +123,50 @@ impl Ent {
         pages: &dyn Pages,
         store: &mut dyn FnMut(Page) -> PageId,
     ) -> Result<Option<PageRef>> {
-        let mut nodes = Vec::new();
+        let mut entries = Vec::new();
         if let Some(root) = &self.root {
-            flatten(root, &mut nodes);
+            flatten(root, &mut entries);
         }
         for tier in 0.. {
-            match nodes.as_slice() {
+            match entries.as_slice() {
                 [] => break,
-                [Node::Page(root)] => return Ok(Some(*root)),
-                _ => nodes = pack_tier(nodes, tier, pages, store)?,
+                [Entry::Page(root)] => return Ok(Some(*root)),
+                _ => entries = pack_tier(entries, tier, pages, store)?,
             }
         }
         Ok(None)
     }
 }
 
-fn flatten(node: &Node, nodes: &mut Vec<Node>) {
+fn flatten(node: &Node, entries: &mut Vec<Entry>) {
     match node {
         Node::Branch(branch) => {
-            flatten(&branch.left, nodes);
-            flatten(&branch.right, nodes);
+            flatten(&branch.left, entries);
+            flatten(&branch.right, entries);
         }
-        _ => nodes.push(node.clone()),
+        Node::Leaf(leaf) => entries.extend(leaf.runs().iter().copied().map(Entry::Run)),
+        Node::Page(page) => entries.push(Entry::Page(*page)),
     }
 }
 
-/// Runs are tier 0, their pages tier 1, and so on.
-fn tier_of(node: &Node) -> u8 {
-    if let Node::Page(page) = node { page.level + 1 } else { 0 }
-}
-
-/// Gathers all nodes of the lowest tier into pages of the next.
+/// Gathers all entries of the lowest tier into pages of the next.
 fn pack_tier(
-    mut nodes: Vec<Node>,
+    mut entries: Vec<Entry>,
     tier: u8,
     pages: &dyn Pages,
     store: &mut dyn FnMut(Page) -> PageId,
-) -> Result<Vec<Node>> {
-    nodes.reverse();
+) -> Result<Vec<Entry>> {
+    entries.reverse();
     let (mut packed, mut loose) = (Vec::new(), Vec::new());
-    while let Some(node) = nodes.pop() {
-        match node {
-            _ if tier_of(&node) == tier => loose.push(node),
-            Node::Page(next) if (1..SPARSE).contains(&loose.len()) => {
-                nodes.extend(pages.page(next.id)?.nodes().into_iter().rev());
+    while let Some(entry) = entries.pop() {
+        match entry {
+            _ if entry.tier() == tier => loose.push(entry),
+            Entry::Page(next) if (1..SPARSE).contains(&loose.len()) => {
+                entries.extend(pages.page(next.id)?.entries().into_iter().rev());
             }
             _ => {
                 write_pages(&std::mem::take(&mut loose), &mut packed, store);
-                packed.push(node);
+                packed.push(entry);
             }
         }
     }
@@ -150,14 +174,13 @@ fn pack_tier(
     Ok(packed)
 }
 
-/// Spreads nodes of one tier evenly over as few pages as hold them.
-fn write_pages(loose: &[Node], packed: &mut Vec<Node>, store: &mut dyn FnMut(Page) -> PageId) {
+/// Spreads entries of one tier evenly over as few pages as hold them.
+fn write_pages(loose: &[Entry], packed: &mut Vec<Entry>, store: &mut dyn FnMut(Page) -> PageId) {
     let (mut runs, mut children) = (Vec::new(), Vec::new());
-    for node in loose {
-        match node {
-            Node::Leaf(run) => runs.push(*run),
-            Node::Page(page) => children.push(*page),
-            Node::Branch(_) => {}
+    for entry in loose {
+        match entry {
+            Entry::Run(run) => runs.push(*run),
+            Entry::Page(page) => children.push(*page),
         }
     }
     let runs = coalesce(runs);
@@ -166,6 +189,6 @@ fn write_pages(loose: &[Node], packed: &mut Vec<Node>, store: &mut dyn FnMut(Pag
     let of_pages = children.chunks(share(children.len())).map(|part| Page::Pages(part.to_vec()));
     for page in of_runs.chain(of_pages) {
         let summary = page.summary(PageId { work: WorkId(0), serial: 0 });
-        packed.push(Node::Page(PageRef { id: store(page), ..summary }));
+        packed.push(Entry::Page(PageRef { id: store(page), ..summary }));
     }
 }

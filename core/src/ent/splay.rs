@@ -1,89 +1,51 @@
-//! Splaying: brings a boundary between two elements to the root.
+//! Splaying: brings the leaf that an edit touched close to the root.
 
-use std::{cmp::Ordering, mem::swap, sync::Arc};
+use std::mem::swap;
 
-use super::{
-    Pages, balance,
-    node::{Branch, Node},
-};
-use crate::{Error, Position, Result};
+use triomphe::Arc;
 
-/// Splits a tree before `at`. Both halves share every untouched node with the tree's clones.
-pub(super) fn split(
-    tree: Option<Node>,
-    at: Position,
-    pages: &dyn Pages,
-) -> Result<(Option<Node>, Option<Node>)> {
-    let mut node = match tree {
-        Some(node) if at > 0 && at < node.len() => node,
-        tree if at == 0 => return Ok((None, tree)),
-        tree => return Ok((tree, None)),
-    };
-    splay(&mut node, at, pages)?;
-    let Node::Branch(root) = node else { unreachable!("splaying leaves a branch at the root") };
-    let Branch { left, right, .. } = Arc::unwrap_or_clone(root);
-    Ok((Some(left), Some(right)))
-}
+use super::node::{Branch, Node};
+use crate::Position;
 
-/// Makes `node` a branch whose left child has length `at`, which lies strictly inside it. The
-/// height guard bounds the recursion.
-fn splay(node: &mut Node, at: Position, pages: &dyn Pages) -> Result<()> {
-    let top = open(node, at, pages)?;
+/// Makes the parent of the leaf that reaches `at` the top of `node`. The height guard bounds the
+/// recursion.
+pub(super) fn splay(node: &mut Node, at: Position) {
+    let Some(top) = own(node) else { return };
     let split = top.left.len();
-    match at.cmp(&split) {
-        Ordering::Equal => {}
-        Ordering::Less => {
-            let child = open(&mut top.left, at, pages)?;
-            let split = child.left.len();
-            if at < split {
-                splay(&mut child.left, at, pages)?;
-                rotate_right(top);
-            } else if at > split {
-                splay(&mut child.right, at - split, pages)?;
-                rotate_left(child);
-            }
+    if at <= split {
+        let Some(child) = own(&mut top.left) else { return };
+        let split = child.left.len();
+        if at <= split && child.left.is_branch() {
+            splay(&mut child.left, at);
             rotate_right(top);
+        } else if at > split && child.right.is_branch() {
+            splay(&mut child.right, at - split);
+            rotate_left(child);
         }
-        Ordering::Greater => {
-            let at = at - split;
-            let child = open(&mut top.right, at, pages)?;
-            let split = child.left.len();
-            if at > split {
-                splay(&mut child.right, at - split, pages)?;
-                rotate_left(top);
-            } else if at < split {
-                splay(&mut child.left, at, pages)?;
-                rotate_right(child);
-            }
+        rotate_right(top);
+    } else {
+        let at = at - split;
+        let Some(child) = own(&mut top.right) else { return };
+        let split = child.left.len();
+        if at > split && child.right.is_branch() {
+            splay(&mut child.right, at - split);
             rotate_left(top);
+        } else if at <= split && child.left.is_branch() {
+            splay(&mut child.left, at);
+            rotate_right(child);
         }
+        rotate_left(top);
     }
-    Ok(())
 }
 
-/// Makes `node` a branch of this tree's own: loads a page, cuts a leaf at `at`, copies what is shared.
-fn open<'n>(node: &'n mut Node, at: Position, pages: &dyn Pages) -> Result<&'n mut Branch> {
-    loop {
-        match node {
-            Node::Branch(branch) => return Ok(Arc::make_mut(branch)),
-            Node::Leaf(run) => {
-                let (left, right) = (run.slice(0..at), run.slice(at..run.len));
-                *node = Node::branch(Node::Leaf(left), Node::Leaf(right));
-            }
-            Node::Page(page) => {
-                let len = page.len;
-                *node = balance::of_nodes(&pages.page(page.id)?.nodes())
-                    .filter(|opened| opened.len() == len)
-                    .ok_or(Error::Malformed("a page is not as long as its parent says"))?;
-            }
-        }
-    }
+/// A branch as this tree's own: copied, if it is shared.
+fn own(node: &mut Node) -> Option<&mut Branch> {
+    if let Node::Branch(branch) = node { Some(Arc::make_mut(branch)) } else { None }
 }
 
 /// ((a, b), c) becomes (a, (b, c)).
 fn rotate_right(top: &mut Branch) {
-    if let Node::Branch(child) = &mut top.left {
-        let child = Arc::make_mut(child);
+    if let Some(child) = own(&mut top.left) {
         swap(&mut child.left, &mut child.right);
         swap(&mut child.right, &mut top.right);
         child.update();
@@ -94,8 +56,7 @@ fn rotate_right(top: &mut Branch) {
 
 /// (a, (b, c)) becomes ((a, b), c).
 fn rotate_left(top: &mut Branch) {
-    if let Node::Branch(child) = &mut top.right {
-        let child = Arc::make_mut(child);
+    if let Some(child) = own(&mut top.right) {
         swap(&mut child.left, &mut child.right);
         swap(&mut child.left, &mut top.left);
         child.update();

@@ -37,8 +37,7 @@ fn scattered(count: u32) -> Vec<Run> {
     (0..count).map(|index| run(index * 3, 2)).collect()
 }
 
-fn serials(ent: &Ent, pages: &Shelf) -> Vec<u32> {
-    let runs = ent.all_runs(pages).unwrap();
+fn serials_of(runs: &[Run]) -> Vec<u32> {
     runs.iter().flat_map(|run| run.atom.serial..run.atom.serial + run.len).collect()
 }
 
@@ -53,11 +52,19 @@ fn every_edition_keeps_its_content_through_later_edits_and_packing() {
             let from = rng.random_range(0..=ent.len());
             let most = if step % 400 == 399 { 500 } else { 2 };
             let to = (from + rng.random_range(0..=most)).min(ent.len());
-            let len = rng.random_range(1..5);
-            ent.replace(from..to, Ent::from_runs(&[run(next, len)]), &shelf).unwrap();
-            model.splice(from as usize..to as usize, next..next + len);
-            next += len;
+            let count = if step % 250 == 249 { 70 } else { rng.random_range(0..4) };
+            let mut insert = Vec::new();
+            for _ in 0..count {
+                let len = rng.random_range(1..5);
+                insert.push(run(next, len));
+                next += len + rng.random_range(0..2);
+            }
+            ent.replace(from..to, &insert, &shelf).unwrap();
+            model.splice(from as usize..to as usize, serials_of(&insert));
             ent.check(&shelf).unwrap();
+            let section = from.saturating_sub(40)..(from + 40).min(ent.len());
+            let expected = &model[section.start as usize..section.end as usize];
+            assert_eq!(serials_of(&ent.runs(section, &shelf).unwrap()), expected, "seed {seed}");
             if step % 97 == 0 {
                 ent = shelf.pack(&ent);
             }
@@ -66,7 +73,7 @@ fn every_edition_keeps_its_content_through_later_edits_and_packing() {
             }
         }
         for (ent, model) in kept {
-            assert_eq!(serials(&ent, &shelf), model, "seed {seed}");
+            assert_eq!(serials_of(&ent.all_runs(&shelf).unwrap()), model, "seed {seed}");
         }
     }
 }
@@ -75,10 +82,10 @@ fn every_edition_keeps_its_content_through_later_edits_and_packing() {
 fn two_hundred_thousand_appends_and_a_delete_stay_under_the_height_guard() {
     let mut ent = Ent::default();
     for run in scattered(200_000) {
-        ent.replace(ent.len()..ent.len(), Ent::from_runs(&[run]), &NoPages).unwrap();
+        ent.replace(ent.len()..ent.len(), &[run], &NoPages).unwrap();
     }
     ent.check(&NoPages).unwrap();
-    ent.replace(0..1, Ent::default(), &NoPages).unwrap();
+    ent.replace(0..1, &[], &NoPages).unwrap();
     ent.check(&NoPages).unwrap();
     assert_eq!((ent.len(), ent.run_count()), (399_999, 200_000));
 }
@@ -92,8 +99,24 @@ fn a_section_and_an_edit_touch_only_the_pages_on_their_path() {
     assert_eq!(ent.runs(100_000..100_002, &shelf).unwrap(), [run(150_000, 2)]);
     assert_eq!(*shelf.loads.borrow(), 3);
 
-    ent.replace(100_001..100_001, Ent::from_runs(&[run(900_000, 1)]), &shelf).unwrap();
+    ent.replace(100_001..100_001, &[run(900_000, 1)], &shelf).unwrap();
     let ent = shelf.pack(&ent);
     ent.check(&shelf).unwrap();
     assert!(shelf.pages.borrow().len() - written <= 5);
+}
+
+#[test]
+fn every_range_of_a_small_tree_can_be_replaced() {
+    let old = scattered(40);
+    let shared = Ent::from_runs(&old);
+    for insert in [vec![], vec![run(500, 3)]] {
+        for (from, to) in (0..=80).flat_map(|from| (from..=80).map(move |to| (from, to))) {
+            let (mut ent, mut model) = (shared.clone(), serials_of(&old));
+            ent.replace(from..to, &insert, &NoPages).unwrap();
+            model.splice(from as usize..to as usize, serials_of(&insert));
+            ent.check(&NoPages).unwrap();
+            assert_eq!(serials_of(&ent.all_runs(&NoPages).unwrap()), model, "{from}..{to}");
+        }
+    }
+    assert_eq!(shared.all_runs(&NoPages).unwrap(), old);
 }

@@ -54,7 +54,8 @@ impl Weave {
 
         let mut removed = Vec::new();
         for splice in &splices {
-            removed.extend(splice.apply(ent, pages)?.all_runs(pages)?);
+            removed.extend(ent.runs(splice.range(), pages)?);
+            splice.apply(ent, pages)?;
         }
         let removed: IdSet = removed.into_iter().map(Run::atoms).collect();
         let mut arrivals = Vec::new();

@@ -108,7 +108,7 @@ fn fuzz(seed: u64) {
         };
         let weft = [cut(), cut()];
         let mut fresh = Replica::default();
-        other.log.iter().for_each(|(change, _)| fresh.learn(change.clone(), Vec::new()));
+        other.log.iter().for_each(|(change, _)| fresh.learn(change.clone(), Typed::default()));
         for weave in [&mut used.weave, &mut fresh.weave] {
             weave.seek(&weave.version(&weft).unwrap()).unwrap();
         }

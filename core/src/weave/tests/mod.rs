@@ -6,7 +6,7 @@ mod fuzz;
 use std::ops::Range;
 
 use super::*;
-use crate::{Batch, Ent, NoPages, Part, text::Texts};
+use crate::{Batch, Ent, NoPages, Part, Typed, text::Texts};
 
 #[derive(Default)]
 struct Replica {
@@ -15,7 +15,7 @@ struct Replica {
     ent: Ent,
     frontier: Frontier,
     texts: Texts,
-    log: Vec<(Change, Vec<(AtomId, String)>)>,
+    log: Vec<(Change, Typed)>,
 }
 
 impl Replica {
@@ -35,11 +35,11 @@ impl Replica {
         self.weave.version(&self.frontier).unwrap()
     }
 
-    fn learn(&mut self, change: Change, typed: Vec<(AtomId, String)>) {
+    fn learn(&mut self, change: Change, typed: Typed) {
         // Yarn UUIDs sort in no order that the local numbers have.
         let uuid = u128::from(change.atoms.start.yarn.0.wrapping_mul(2_654_435_761));
         self.weave.add(change.clone(), uuid).unwrap();
-        typed.iter().for_each(|(id, text)| self.texts.write(*id, text));
+        typed.iter().for_each(|(ids, text)| self.texts.write(ids, text));
         self.log.push((change, typed));
     }
 

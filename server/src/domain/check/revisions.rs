@@ -199,9 +199,7 @@ impl Walk {
                 require(*since == self.since, "it builds on the wrong revision")?;
                 if stored != splices && net_effect(stored, old)? != net_effect(splices, old)? {
                     let mut patched = old.clone();
-                    stored
-                        .iter()
-                        .try_for_each(|splice| splice.apply(&mut patched, view).map(drop))?;
+                    stored.iter().try_for_each(|splice| splice.apply(&mut patched, view))?;
                     same_runs(&patched)?;
                 }
             }

@@ -48,14 +48,15 @@ impl View<'_> {
     /// Stages the text of the content from `start` on.
     pub(crate) fn write_text(&self, start: AtomId, text: &str) -> Result<()> {
         let texts = &mut self.staged.borrow_mut().texts;
-        for (id, _) in chunks_of(start.span(text.chars().count() as u32)) {
+        let ids = start.span(text.chars().count() as u32);
+        for (id, _) in chunks_of(ids) {
             if let Entry::Vacant(entry) = texts.chunks.entry(id) {
                 self.guard::<Chunks>(&id)?;
                 let stored = self.get::<Chunks>(&id)?.unwrap_or_default();
                 entry.insert(Arc::new(Chunk::from_bytes(stored.into_vec())?));
             }
         }
-        texts.write(start, text);
+        texts.write(ids, text);
         Ok(())
     }
 }

@@ -111,7 +111,7 @@ impl Head<'_> {
         tips.insert(0, change.atoms.end());
         tips.truncate(OPEN_YARNS);
         view.put::<YarnTips>(&key, &tips)?;
-        typed.iter().try_for_each(|(start, text)| view.write_text(*start, text))?;
+        typed.iter().try_for_each(|(ids, text)| view.write_text(ids.start, text))?;
         self.typed.push(change.atoms);
         let revision = self.work.revision(self.work.record.head + 1);
         view.put::<Changes>(&change.atoms.last(), &ChangeRecord { change, revision })?;
