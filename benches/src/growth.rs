@@ -66,7 +66,7 @@ async fn long_history(client: &Client, name: &str, revisions: usize) -> Result<(
     client.put(name, "word ".repeat(400)).await?;
     let step = |_| ImportStep::new([Splice::new(rng.random_range(100..2000), 1, "x")]);
     for steps in (1..revisions).map(step).collect::<Vec<_>>().chunks(MAX_IMPORT_STEPS) {
-        client.import(name, steps.to_vec()).await?;
+        client.import_edits(name, steps.to_vec()).await?;
     }
     let passage = Span::range(name, 0..40);
     for index in 0..10 {

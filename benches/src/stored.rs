@@ -6,7 +6,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use entweave_sdk::{Client, Version};
+use entweave_sdk::Version;
 use entweave_server::{Config, Server};
 
 use crate::{
@@ -60,8 +60,9 @@ pub fn measure(trace: &Trace, revisions: usize) -> Result<Stored> {
 /// Opens the store, and times the first read of a revision, through gRPC within the process.
 async fn read_cold(data: &Path, tenths: u32, samples: &mut Samples) -> Result<String> {
     let server = Server::open(&Config::new(data))?;
-    let client = Client::from_channel(server.channel().await?).with_token(server.admin_token())?;
+    let client = entweave_sdk::unstable::client_on(server.channel().await?)
+        .with_token(server.admin_token())?;
     client.text("other").await?;
-    let revision = (client.work("trace").await?.head.number * tenths / 10).max(1);
+    let revision = (client.work("trace").await?.head.revision * tenths / 10).max(1);
     samples.time(client.text(Version::revision("trace", revision))).await
 }

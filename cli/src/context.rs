@@ -1,7 +1,8 @@
 //! What every command gets: a way to the server, the global flags, and the output.
 
 use anyhow::Result;
-use entweave_sdk::{Client, DEFAULT_ADDRESS, Reason, Span, address};
+use entweave_core::address;
+use entweave_sdk::{Client, DEFAULT_ADDRESS, Reason, Span};
 use entweave_server::{Attached, Config, Server};
 
 use crate::{
@@ -138,5 +139,6 @@ async fn connect(global: &Global) -> Result<Connection> {
 
 /// A client of a server in this process.
 pub async fn administrator(server: &Server) -> Result<Client> {
-    Ok(Client::from_channel(server.channel().await?).with_token(server.admin_token())?)
+    Ok(entweave_sdk::unstable::client_on(server.channel().await?)
+        .with_token(server.admin_token())?)
 }

@@ -8,15 +8,16 @@ use entweave_sdk::{Client, Edits, Ends, Result, Span};
 #[tokio::main]
 async fn main() -> Result<()> {
     let client = Client::from_env().await?;
-    let original = client.new_edition(Edits::new().insert(0, "1234567890")).await?;
+    let original = client.build_edition(Edits::new().insert(0, "1234567890")).await?;
     let work1 = client.fork(&original, "abora/work1").await?;
 
     let edits = Edits::new().insert(10, "abc").delete(3, 2).insert(2, "def");
-    let edition1 = client.edition_from(&original, edits).await?;
+    let edition1 = client.build_edition_on(&original, edits).await?;
     client.revise(&work1, &edition1).await?;
     println!("work1: {}", client.text(&work1).await?);
 
-    let edition2 = client.new_edition(Edits::new().quote(0, [Span::range(&work1, 2..10)])).await?;
+    let edition2 =
+        client.build_edition(Edits::new().quote(0, [Span::range(&work1, 2..10)])).await?;
     let work2 = client.fork(&edition2, "abora/work2").await?;
     println!("work2: {}", client.text(&work2).await?);
     println!("shared: {:?}", client.compare(&edition2, &original).await?);

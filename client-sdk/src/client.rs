@@ -86,8 +86,7 @@ impl Client {
         }
     }
 
-    /// Uses a channel made elsewhere: with settings of its own, balanced, or within the process.
-    pub fn from_channel(channel: Channel) -> Self {
+    pub(crate) fn from_channel(channel: Channel) -> Self {
         Self { channel, headers: Headers::default(), retries: DEFAULT_RETRIES }
     }
 

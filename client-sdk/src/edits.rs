@@ -11,6 +11,7 @@ use crate::{
 
 /// Deletes, then inserts.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Splice {
     /// Where.
     pub at: u64,

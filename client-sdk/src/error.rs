@@ -84,8 +84,18 @@ pub enum Reason {
 
 /// A text that does not spell the value it should.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("expected {0}")]
-pub struct ParseError(pub(crate) &'static str);
+#[error("{0}")]
+pub struct ParseError(String);
+
+impl ParseError {
+    pub(crate) fn new(cause: impl ToString) -> Self {
+        Self(cause.to_string())
+    }
+
+    pub(crate) fn expected(what: &str) -> Self {
+        Self(format!("expected {what}"))
+    }
+}
 
 impl Error {
     /// The kind of failure.

@@ -34,7 +34,7 @@ pub struct Work {
 #[non_exhaustive]
 pub struct Revision {
     /// Its number, from 1.
-    pub number: u32,
+    pub revision: u32,
     /// Its edition.
     pub edition: EditionId,
     /// Who made it.
@@ -55,6 +55,7 @@ pub struct Revision {
 
 /// Names a revision.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct RevisionRef {
     /// The work's name.
     pub work: String,
@@ -99,7 +100,7 @@ impl Work {
 impl Revision {
     pub(crate) fn from_wire(revision: pb::Revision) -> Self {
         Self {
-            number: revision.revision,
+            revision: revision.revision,
             edition: EditionId(revision.edition),
             author: revision.author,
             time: time_from_wire(revision.time),

@@ -34,7 +34,7 @@ macro_rules! opaque_ids {
             type Err = ParseError;
 
             fn from_str(text: &str) -> Result<Self, ParseError> {
-                if text.is_empty() { Err(ParseError("a value")) } else { Ok(Self::new(text)) }
+                if text.is_empty() { Err(ParseError::expected("a value")) } else { Ok(Self::new(text)) }
             }
         }
     )*};
@@ -57,6 +57,7 @@ opaque_ids! {
 
 /// One step by one author.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Atom {
     /// The yarn that holds it.
     pub yarn: YarnId,
@@ -69,6 +70,13 @@ pub struct Atom {
 /// As text it is `YARN:SERIAL,YARN:SERIAL`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Weft(Vec<Atom>);
+
+impl Atom {
+    /// The atom at this place in a yarn, from 1.
+    pub fn new(yarn: YarnId, serial: u64) -> Self {
+        Self { yarn, serial }
+    }
+}
 
 impl Weft {
     /// The frontier. The version includes everything that these atoms knew.
@@ -110,7 +118,7 @@ impl FromStr for Weft {
             Some(Atom { yarn: yarn.parse().ok()?, serial: serial.parse().ok()? })
         };
         let atoms: Option<Self> = text.split_terminator(',').map(atom).collect();
-        atoms.ok_or(ParseError("a weft: YARN:SERIAL, or several joined by commas"))
+        atoms.ok_or(ParseError::expected("a weft: YARN:SERIAL, or several joined by commas"))
     }
 }
 

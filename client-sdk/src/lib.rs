@@ -42,33 +42,34 @@ mod ids;
 mod items;
 mod listing;
 mod place;
+mod query;
+#[doc(hidden)]
+pub mod unstable;
 mod write;
-
-pub use entweave_core::address;
 
 pub use crate::{
     api::{
         account::{Club, Identity, NewToken, Token},
         backup::Restored,
-        content::{Credit, Hit, HolderQuery, Shared, Source, SourceStatus},
+        content::{Credit, Hit, HoldersOptions, Shared, Source, SourceStatus},
         endorsement::{Endorsement, Target},
-        family::{Change, ChangeKind, Choice, MergeChoices, Merged, Relative},
+        family::{Change, ChangeKind, Choice, MergeOptions, Merged, Relative},
         federation::{PullOptions, Pulled},
-        import::{ImportStep, Imported, MAX_IMPORT_STEPS},
-        importer::{
-            FoundImport, ImportNotice, ImportNoticeKind, ImportState, ImportedDocument,
-            MAX_IMPORT_MARKS, SavedTexts, TextBatch, TextSave, TextStep,
+        import_edits::{ImportStep, ImportedEdits, MAX_IMPORT_STEPS},
+        import_texts::{
+            FoundImport, ImportNotice, ImportNoticeKind, ImportState, ImportTextsOptions,
+            ImportedDocument, ImportedTexts, MAX_IMPORT_LANDMARKS, TextBatch, TextSave, TextStep,
         },
-        link::{End, Ends, FollowStatus, Followed, Link, LinkQuery, NewLink},
-        overview::{Connections, HeldBy, SharedWith, SignInLink},
+        link::{CreateLinkOptions, End, Ends, FollowStatus, Followed, Link, LinksOptions},
+        overview::{Connections, ConnectionsOptions, HeldBy, SharedWith, SignInLink},
         read::{Blob, Embed, EmbedKind, Part, Passage, Read, Text},
         sharing::{Grab, Permissions, Sharing},
         store::{Checked, Compacted, Problem, Redacted},
-        text::{EditBase, Edited, Edition},
-        vtml::{ExportedVtml, ImportedVtml, VtmlDocument, VtmlExport, VtmlImport},
+        text::{EditOptions, Edited, Edition},
+        vtml::{ExportVtmlOptions, ExportedVtml, ImportVtmlOptions, ImportedVtml, VtmlDocument},
         watch::{Event, EventKind, Watch, Watcher},
-        weave::{Mark, MarkKind, Patch, Permalink, Shown, Strand},
-        work::{RevisionQuery, WorkQuery},
+        weave::{Mark, MarkKind, Patch, Permalink, ShowOptions, Shown, Strand},
+        work::{RevisionsOptions, WorksOptions},
     },
     client::{Client, DEFAULT_ADDRESS},
     editor::Editor,
@@ -78,6 +79,7 @@ pub use crate::{
     ids::{Atom, ChangeId, Cursor, EditionId, LinkId, Weft, WorkId, YarnId},
     items::Items,
     listing::{Listing, Page},
-    place::{Span, Version, WorkRef},
+    place::{Span, Version, WorkRef, escape_name},
+    query::Query,
     write::Write,
 };

@@ -2,10 +2,10 @@
 
 use std::{ops::Range, str::FromStr};
 
-use entweave_core::address::{self, Address, AddressError, Selection};
+use entweave_core::address::{self, Address, Selection};
 use entweave_proto::v1::{self as pb, span, version, work_ref::Key};
 
-use crate::{Edition, EditionId, Weft, Work, WorkId, Written};
+use crate::{Edition, EditionId, ParseError, Weft, Work, WorkId, Written};
 
 /// Names a work, or some of its branches.
 #[derive(Debug, Clone, PartialEq)]
@@ -131,10 +131,10 @@ impl From<&Version> for Version {
 }
 
 impl FromStr for Version {
-    type Err = AddressError;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, AddressError> {
-        Ok(Self::of_address(&address::parse_ref(text)?))
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        Ok(Self::of_address(&address::parse_ref(text).map_err(ParseError::new)?))
     }
 }
 
@@ -160,18 +160,6 @@ impl Span {
         Self::new(version.into(), Some(span::Selection::Words(words)))
     }
 
-    /// The part of `version` that a parsed [`Address`](address::Address) selects.
-    pub fn select(version: impl Into<Version>, selection: Option<Selection<'_>>) -> Self {
-        match selection {
-            None => Self::new(version.into(), None),
-            Some(Selection::Range(range)) => Self::range(version, range),
-            Some(Selection::Words { first, last: None }) => Self::words(version, first),
-            Some(Selection::Words { first, last: Some(last) }) => {
-                Self::between(version, first, last)
-            }
-        }
-    }
-
     fn new(version: Version, selection: Option<span::Selection>) -> Self {
         Self(pb::Span { version: Some(version.0), selection })
     }
@@ -191,12 +179,31 @@ impl From<&Span> for Span {
 }
 
 impl FromStr for Span {
-    type Err = AddressError;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, AddressError> {
-        let address = address::parse_span(text)?;
-        Ok(Self::select(Version::of_address(&address), address.selection))
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let address = address::parse_span(text).map_err(ParseError::new)?;
+        let version = Version::of_address(&address);
+        Ok(match address.selection {
+            None => version.into(),
+            Some(Selection::Range(range)) => Self::range(version, range),
+            Some(Selection::Words { first, last: None }) => Self::words(version, first),
+            Some(Selection::Words { first, last: Some(last) }) => {
+                Self::between(version, first, last)
+            }
+        })
     }
+}
+
+/// Makes a work's name of any title or path, as the importers do. A usable name stays as it is, and
+/// in another what stands in the way is percent-encoded.
+///
+/// ```
+/// assert_eq!(entweave_sdk::escape_name("src/intro.md"), "src/intro.md");
+/// assert_eq!(entweave_sdk::escape_name("draft@2"), "draft%402");
+/// ```
+pub fn escape_name(title: &str) -> String {
+    address::escape_name(title)
 }
 
 pub(crate) fn spans_to_wire(spans: impl IntoIterator<Item = impl Into<Span>>) -> Vec<pb::Span> {

@@ -58,7 +58,7 @@ impl<T, X> Write<T, X> {
 
     /// Refuses the write unless the work or link is at this revision. 0 expects that there is none.
     pub fn if_revision(mut self, revision: u32) -> Self {
-        self.options.expected_revision = Some(revision);
+        self.options.if_revision = Some(revision);
         self
     }
 
@@ -69,8 +69,8 @@ impl<T, X> Write<T, X> {
     }
 
     /// Keeps a work, branch or link that this write creates to its creator.
-    pub fn private(mut self) -> Self {
-        self.options.private = true;
+    pub fn private(mut self, private: bool) -> Self {
+        self.options.private = private;
         self
     }
 

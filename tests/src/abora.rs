@@ -7,30 +7,30 @@ use entweave_sdk::{Edits, Ends, Result, Shared, Span};
 use crate::harness::{Local, Ran, Store, built, places};
 
 fn shared(a: u64, b: u64, length: u64) -> Shared {
-    Shared { a, b, length }
+    Shared::new(a, b, length)
 }
 
 #[tokio::test]
 async fn the_walk_through_of_the_api_gives_the_reports_transcript() -> Result<()> {
     let client = Local::start().await;
-    let original = client.new_edition(Edits::new().insert(0, "1234567890")).await?;
+    let original = client.build_edition(Edits::new().insert(0, "1234567890")).await?;
     let work1 = client.fork(&original, "work1").await?;
     assert_eq!(client.text(&work1).await?, "1234567890");
 
-    let edition1 = client.edition_from(&original, Edits::new().insert(10, "abc")).await?;
-    let edition1 = client.edition_from(&edition1, Edits::new().delete(3, 2)).await?;
-    let edition1 = client.edition_from(&edition1, Edits::new().insert(2, "def")).await?;
+    let edition1 = client.build_edition_on(&original, Edits::new().insert(10, "abc")).await?;
+    let edition1 = client.build_edition_on(&edition1, Edits::new().delete(3, 2)).await?;
+    let edition1 = client.build_edition_on(&edition1, Edits::new().insert(2, "def")).await?;
     assert_eq!(client.revise(&work1, &edition1).await?.edition, edition1.id);
     assert_eq!(client.text(&work1).await?, "12def367890abc");
     assert_eq!(client.text(&original).await?, "1234567890");
 
     let edition2 =
-        client.new_edition(Edits::new().quote(0, [Span::range(&edition1, 2..10)])).await?;
+        client.build_edition(Edits::new().quote(0, [Span::range(&edition1, 2..10)])).await?;
     let work2 = client.fork(&edition2, "work2").await?;
     assert_eq!(client.text(&work2).await?, "def36789");
     assert_eq!(client.compare(&edition2, &original).await?, [shared(3, 2, 1), shared(4, 5, 4)]);
 
-    let edition3 = client.new_edition(Edits::new().insert(0, "Test comment")).await?;
+    let edition3 = client.build_edition(Edits::new().insert(0, "Test comment")).await?;
     let ends = Ends::new().span("from", Span::range(&edition1, 2..7)).span("to", &edition3);
     let link = client.create_link(ends, &["comment"]).await?;
     assert_eq!(client.follow(&link.id, "from").await?.original, "def36");
@@ -42,7 +42,7 @@ async fn the_walk_through_of_the_api_gives_the_reports_transcript() -> Result<()
     assert!(with_editions.iter().any(|hit| hit.work.is_empty()), "{with_editions:?}");
     assert_eq!(client.links([&original]).filter("type:comment").await?, [link]);
 
-    let edition1 = client.edition_from(&edition1, Edits::new().insert(14, "ghij")).await?;
+    let edition1 = client.build_edition_on(&edition1, Edits::new().insert(14, "ghij")).await?;
     client.revise(&work1, &edition1).await?;
     let mut texts = Vec::new();
     for revision in client.revisions(&work1).await? {

@@ -1,6 +1,6 @@
 //! A bad request gets a reason and a message that names the cause, and writes nothing.
 
-use entweave_sdk::{Client, EditionId, Edits, Ends, LinkId, Reason::*, Result, Span, Version};
+use entweave_sdk::{EditionId, Edits, Ends, LinkId, Reason::*, Result, Span, Version};
 
 use crate::harness::{Local, refused};
 
@@ -63,7 +63,7 @@ async fn a_bad_read_names_its_cause() -> Result<()> {
 async fn only_the_right_token_writes() -> Result<()> {
     let admin = Local::start().await;
     admin.put("essay", "text").await?;
-    let anonymous = Client::from_channel(admin.server.channel().await.unwrap());
+    let anonymous = entweave_sdk::unstable::client_on(admin.server.channel().await.unwrap());
     refused(anonymous.put("mine", "x"), Unauthenticated, "token").await;
     assert!(anonymous.text("essay").await.is_err());
     refused(anonymous.with_token("guess")?.text("essay"), Unauthenticated, "token").await;

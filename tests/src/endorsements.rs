@@ -55,7 +55,7 @@ async fn an_editions_endorsement_does_not_pass_to_later_ones() -> Result<()> {
 
     assert_eq!(client.works().filter("admin:approved").await?, []);
     let approved = client.revisions("a").filter("admin:approved").await?;
-    assert_eq!(approved.iter().map(|revision| revision.number).collect::<Vec<_>>(), [1]);
+    assert_eq!(approved.iter().map(|revision| revision.revision).collect::<Vec<_>>(), [1]);
     assert_eq!(client.retract(&first, "admin", "approved").await?, []);
     assert_eq!(client.revisions("a").filter("admin:approved").await?, []);
     Ok(())

@@ -41,7 +41,7 @@ async fn health_and_reflection_need_no_token() {
 async fn errors_have_a_status_code_and_a_reason() {
     let local = Local::start().await;
     local.put("essay", "text").await.unwrap();
-    let edit = |name: &str, at, expected_revision| pb::EditRequest {
+    let edit = |name: &str, at, if_revision| pb::EditRequest {
         work: Some(pb::WorkRef {
             key: Some(pb::work_ref::Key::Name(name.into())),
             branches: vec![],
@@ -49,7 +49,7 @@ async fn errors_have_a_status_code_and_a_reason() {
         edits: vec![pb::Edit {
             kind: Some(pb::edit::Kind::Splice(pb::Splice { at, delete: 0, insert: "x".into() })),
         }],
-        options: Some(pb::WriteOptions { expected_revision, ..Default::default() }),
+        options: Some(pb::WriteOptions { if_revision, ..Default::default() }),
         base: None,
     };
     let token = local.server.admin_token();

@@ -19,7 +19,7 @@ async fn a_live_quote_shows_what_stands_between_its_bounds() -> Result<()> {
     replace(&client, "prices", "Ann", "[", "").await;
     replace(&client, "prices", "Ann", "]", "").await;
     assert_eq!(client.text("menu").await?, "<Cake 4.50>");
-    assert_eq!(client.work("menu").await?.head.number, 2);
+    assert_eq!(client.work("menu").await?.head.revision, 2);
     Ok(())
 }
 

@@ -61,7 +61,7 @@ async fn a_revised_link_keeps_its_id_its_types_and_its_past() -> Result<()> {
 
     assert!(client.remove_link(&first.id).await?.removed);
     assert_eq!(client.links(["a"]).await?, []);
-    client.restore_link(&first.id).await?;
+    client.unremove_link(&first.id).await?;
     assert_eq!(client.links(["a"]).await?.len(), 1);
     Ok(())
 }

@@ -114,7 +114,7 @@ async fn undoing_one_revision_keeps_the_later_ones() -> Result<()> {
     type_after(&client, "a", "Ann", "three", " four").await;
     assert_eq!(client.undo("a", 2).await?.revision, 4);
     assert_eq!(client.text("a").await?, "one two three four");
-    assert_eq!(client.compare("a", "b").await?, [Shared { a: 0, b: 0, length: 13 }]);
+    assert_eq!(client.compare("a", "b").await?, [Shared::new(0, 0, 13)]);
     Ok(())
 }
 
@@ -124,6 +124,6 @@ async fn undeleted_text_is_the_same_content() -> Result<()> {
     replace(&client, "a", "Eve", " two three", "").await;
     client.undelete("a", Span::words(Version::revision("a", 1), "one two")).await?;
     assert_eq!(client.text("a").await?, "one two");
-    assert_eq!(client.compare("a", "b").await?, [Shared { a: 0, b: 0, length: 7 }]);
+    assert_eq!(client.compare("a", "b").await?, [Shared::new(0, 0, 7)]);
     Ok(())
 }

@@ -234,7 +234,7 @@ impl Model {
             let mut config = Config::new(data);
             config.cache_bytes = cache_bytes;
             let server = Server::open(&config).unwrap();
-            let client = Client::from_channel(server.channel().await.unwrap());
+            let client = entweave_sdk::unstable::client_on(server.channel().await.unwrap());
             let client = client.with_token(server.admin_token()).unwrap();
             client.put(name(self.works.len()), "").await.unwrap();
             self.works.push(vec![Text::new()]);

@@ -33,7 +33,7 @@ async fn pages_join_up_to_the_whole_list() -> Result<()> {
     }
     check_pages(client.works(), 8).await?;
     check_pages(client.works().prefix("fork"), 7).await?;
-    check_pages(client.works().containing("ORK"), 7).await?;
+    check_pages(client.works().contains("ORK"), 7).await?;
     check_pages(client.revisions("a"), 8).await?;
     check_pages(client.revisions("a").newest_first(true), 8).await?;
     check_pages(client.holders(["a"]), 8).await?;

@@ -22,7 +22,7 @@ async fn two_hundred_thousand_appends_and_one_delete_overflow_no_stack() -> Resu
 
     client.edit("long", Edits::new().delete(1, APPENDS - 2)).await?;
     assert_eq!(client.text("long").await?, "aa");
-    assert_eq!(client.text(Version::revision("long", full.number)).await?.len() as u64, APPENDS);
+    assert_eq!(client.text(Version::revision("long", full.revision)).await?.len() as u64, APPENDS);
     Ok(())
 }
 

@@ -49,7 +49,7 @@ async fn private_remarks_reach_the_trunk_without_their_history() -> Result<()> {
     type_after(&client, &scribes, "Sam", "Tides:", " the moon").await;
 
     let blend = WorkRef::blend("Lecture", ["Notes", "Scribes"]);
-    let mut carol = client.editor(&blend).author("Carol").private().await?;
+    let mut carol = client.editor(&blend).author("Carol").private(true).await?;
     carol.insert(15, " (sloppy!)")?;
     carol.flush().await?;
     type_after(&client, &scribes, "Sam", "Currents:", " the wind").await;

@@ -86,7 +86,9 @@ async fn nothing_acknowledged_is_lost_when_a_server_and_then_the_database_are_ki
     }
     for number in 2..expected.len() as u32 + 2 {
         let event = eventually(watcher.next()).await?.kind;
-        assert!(matches!(event, EventKind::Revised { revision, .. } if revision.number == number));
+        assert!(
+            matches!(event, EventKind::Revised { revision, .. } if revision.revision == number)
+        );
     }
     Ok(())
 }

@@ -118,7 +118,7 @@ async fn a_weft_reads_the_text_between_two_revisions() -> Result<()> {
     let client = Local::start().await;
     let written = client.put("hello", "Hallo wrld").await?;
     let [last] = written.weft.atoms() else { panic!("one author has one yarn") };
-    let weft = [Atom { yarn: last.yarn.clone(), serial: 4 }].into_iter().collect();
+    let weft = [Atom::new(last.yarn.clone(), 4)].into_iter().collect();
     assert_eq!(client.text(Version::weft("hello", weft)).await?, "Hall");
     Ok(())
 }

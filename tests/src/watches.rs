@@ -7,7 +7,7 @@ use crate::harness::{Local, Relay, Store, eventually, quoting, refused};
 
 async fn next_revision(watcher: &mut Watcher) -> Result<(String, u32)> {
     match eventually(watcher.next()).await?.kind {
-        EventKind::Revised { work, revision } => Ok((work, revision.number)),
+        EventKind::Revised { work, revision, .. } => Ok((work, revision.revision)),
         other => panic!("not a revision: {other:?}"),
     }
 }
@@ -90,7 +90,7 @@ async fn a_watcher_that_stops_reading_holds_up_nobody() -> Result<()> {
     // Twelve megabytes of events are more than the buffers on the way can hold.
     let step = ImportStep::new([Splice::new(0, 0, "x")]).message("why ".repeat(1000));
     for from in (2..REVISIONS + 2).step_by(100) {
-        eventually(client.import("a", vec![step.clone(); 100])).await?;
+        eventually(client.import_edits("a", vec![step.clone(); 100])).await?;
         for revision in from..from + 100 {
             assert_eq!(next_revision(&mut quick).await?.1, revision);
         }
@@ -115,7 +115,7 @@ async fn a_watcher_that_takes_nothing_for_too_long_is_dropped() -> Result<()> {
 
     let step = ImportStep::new([Splice::new(0, 0, "x")]).message("why ".repeat(4000));
     for _ in 0..10 {
-        client.import("a", vec![step.clone(); 100]).await?;
+        client.import_edits("a", vec![step.clone(); 100]).await?;
     }
     let ended = loop {
         match eventually(events.message()).await {

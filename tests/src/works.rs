@@ -12,7 +12,7 @@ async fn a_revision_records_who_when_and_why() -> Result<()> {
     let time = SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000);
     let written = client.put("a", "né😀").author("Ann").message("Begin").time(time).await?;
     let head = client.work("a").await?.head;
-    assert_eq!((head.number, &*head.author, &*head.message), (1, "Ann", "Begin"));
+    assert_eq!((head.revision, &*head.author, &*head.message), (1, "Ann", "Begin"));
     assert_eq!((head.time, head.length, head.edition), (time, 3, written.edition));
     Ok(())
 }
@@ -35,7 +35,7 @@ async fn a_revert_brings_back_text_and_identity_as_a_new_revision() -> Result<()
     let first = client.put("a", "one two three").await?.version();
     client.edit("a", Edits::new().move_range(8..13, 0).splice(5, 3, "1")).await?;
     assert_eq!(client.revert("a", 1).await?.revision, 3);
-    assert_eq!(client.compare("a", first).await?, [Shared { a: 0, b: 0, length: 13 }]);
+    assert_eq!(client.compare("a", first).await?, [Shared::new(0, 0, 13)]);
     assert_eq!(client.text(Version::revision("a", 2)).await?, "three1 two ");
     Ok(())
 }

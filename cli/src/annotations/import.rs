@@ -6,7 +6,7 @@ use std::{
 };
 
 use anyhow::Result;
-use entweave_sdk::{Client, LinkId, Reason, Span, Write, address};
+use entweave_sdk::{Client, LinkId, Reason, Span, Write, escape_name};
 use serde_json::{Value, json};
 
 use super::{
@@ -175,7 +175,7 @@ impl Writer<'_> {
         let (mut ends, stem) = (plan.ends, plan.id.as_str().split_at(13).0);
         for ((end, texts), place) in plan.notes.into_iter().zip(1..) {
             let suffix = if place == 1 { String::new() } else { format!("-{place}") };
-            let name = address::escape_name(&format!("{}/notes/{stem}{suffix}", plan.home));
+            let name = escape_name(&format!("{}/notes/{stem}{suffix}", plan.home));
             let note = self.send(self.client.put(name, texts.join("\n\n")), annotation).await?;
             ends = ends.span(end, Span::from(note.version()));
         }
@@ -192,9 +192,7 @@ impl Writer<'_> {
         if let Some(time) = annotation.time().filter(|_| attributed) {
             write = write.time(time);
         }
-        if self.args.private || annotation.is_private {
-            write = write.private();
-        }
+        write = write.private(self.args.private || annotation.is_private);
         write.await.map_err(|error| match error.reason() {
             Reason::PermissionDenied if attributed => {
                 failed(error, "--unattributed leaves out the file's authors and dates")

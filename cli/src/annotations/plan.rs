@@ -50,7 +50,7 @@ impl Document {
     async fn read(client: &Client, version: Version) -> entweave_sdk::Result<Self> {
         let read = client.read(version).unexpanded(true).await?;
         let work = client.work(&read.passage.work).await?;
-        let version = Version::revision(&work, read.passage.revision.unwrap_or(work.head.number));
+        let version = Version::revision(&work, read.passage.revision.unwrap_or(work.head.revision));
         Ok(Self { name: work.name, id: work.id, version, page: Page::new(&read.text) })
     }
 

@@ -3,10 +3,8 @@
 use std::str::FromStr;
 
 use anyhow::Result;
-use entweave_sdk::{
-    EditionId, Passage, Span, Version, Weft, WorkRef,
-    address::{self, Address, AddressError, Selection},
-};
+use entweave_core::address::{self, Address, AddressError, Selection};
+use entweave_sdk::{EditionId, Passage, Span, Version, Weft, WorkRef};
 
 use crate::failure::wrong_usage;
 
@@ -84,7 +82,14 @@ impl SpanArg {
     }
 
     pub fn within(&self, version: Version) -> Span {
-        Span::select(version, self.selection())
+        match self.selection() {
+            None => version.into(),
+            Some(Selection::Range(range)) => Span::range(version, range),
+            Some(Selection::Words { first, last: None }) => Span::words(version, first),
+            Some(Selection::Words { first, last: Some(last) }) => {
+                Span::between(version, first, last)
+            }
+        }
     }
 }
 

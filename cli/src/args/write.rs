@@ -46,9 +46,6 @@ impl WriteArgs {
         if let Some(message) = &self.message {
             write = write.message(message);
         }
-        if self.private {
-            write = write.private();
-        }
-        self.guard.apply(cx, write)
+        self.guard.apply(cx, write.private(self.private))
     }
 }

@@ -30,7 +30,7 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let client = cx.client().await?;
     let passage = client.locate(args.view.version(&args.text)?).await?;
     let version = pinned(&passage, &args.text, &args.view);
-    let found = client.connections(&version, &args.filter.unwrap_or_default()).await?;
+    let found = client.connections(&version).filter(args.filter.unwrap_or_default()).await?;
     if cx.out.wants_json {
         let pairs = |ranges: &[Range<u64>]| json::list(ranges, |it| json!([it.start, it.end]));
         let work = |it: &SharedWith| json!({"work": it.holder.work, "ranges": pairs(&it.ranges)});

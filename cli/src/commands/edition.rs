@@ -40,8 +40,8 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     }
     let client = cx.client().await?;
     let build = match &args.from {
-        Some(base) => client.edition_from(View::plain(args.edition).version(base)?, edits),
-        None => client.new_edition(edits),
+        Some(base) => client.build_edition_on(View::plain(args.edition).version(base)?, edits),
+        None => client.build_edition(edits),
     };
     let edition = Guard::default().apply(cx, build).await?;
     if cx.out.wants_json {

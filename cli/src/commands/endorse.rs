@@ -17,7 +17,7 @@ pub struct Args {
 }
 
 pub async fn run(Args { what }: Args, cx: &mut Context<'_>) -> Result<()> {
-    let (target, Endorsement { club, tag }) = (what.target()?, &what.endorsement);
+    let (target, Endorsement { club, tag, .. }) = (what.target()?, &what.endorsement);
     let endorsements = cx.client().await?.endorse(target, club, tag).await?;
     cx.out.endorsements(&endorsements);
     Ok(())

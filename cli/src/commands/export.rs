@@ -1,5 +1,4 @@
 use anyhow::Result;
-use entweave_sdk::VtmlExport;
 use serde_json::json;
 
 use crate::{annotations, context::Context, failure::warn, output::style};
@@ -47,8 +46,11 @@ async fn vtml(
     VtmlArgs { name, forks, external_from }: VtmlArgs,
     cx: &mut Context<'_>,
 ) -> Result<()> {
-    let exported =
-        cx.client().await?.export_vtml(&name, VtmlExport { forks, external_from }).await?;
+    let mut export = cx.client().await?.export_vtml(&name).forks(forks);
+    if let Some(revision) = external_from {
+        export = export.external_from(revision);
+    }
+    let exported = export.await?;
     exported.warnings.iter().for_each(warn);
     if cx.out.wants_json {
         cx.out.json(json!({"work": name, "text": exported.text, "warnings": exported.warnings}));

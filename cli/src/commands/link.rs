@@ -114,7 +114,7 @@ async fn create(args: Args, cx: &mut Context<'_>) -> Result<Link> {
     }
     let (ends, types) = (args.ends.resolve(cx)?, borrowed(&args.types));
     let create = cx.client().await?.create_link(ends, &types);
-    let create = if args.private { create.private() } else { create };
+    let create = create.private(args.private);
     Ok(Guard::default().apply(cx, create).await?)
 }
 
@@ -127,7 +127,7 @@ async fn act(action: Action, cx: &mut Context<'_>) -> Result<Link> {
             guard.apply(cx, revise).await?
         }
         Action::Remove { link, undo: false } => client.remove_link(&link).await?,
-        Action::Remove { link, undo: true } => client.restore_link(&link).await?,
+        Action::Remove { link, undo: true } => client.unremove_link(&link).await?,
     })
 }
 

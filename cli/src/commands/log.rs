@@ -57,13 +57,13 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
 }
 
 pub fn cells(work: &str, revision: &Revision) -> [Cell; 6] {
-    let origin = if revision.number == 1 { "from" } else { "merges" };
+    let origin = if revision.revision == 1 { "from" } else { "merges" };
     let others = revision.parents.iter().filter(|parent| parent.work != work);
     let others = others.map(|parent| format!("{origin} {}@{}", parent.work, parent.revision));
     let labels = revision.labels.iter().map(|label| format!("'{label}'"));
     let tags = labels.chain(revision.endorsements.iter().map(ToString::to_string));
     [
-        Cell::revision(work, revision.number),
+        Cell::revision(work, revision.revision),
         Cell::faint(local_time(revision.time)),
         Cell::new(style::AUTHOR, &revision.author),
         Cell::faint(spaced(others)),

@@ -27,7 +27,8 @@ pub async fn print(client: &Client, work: WorkRef, out: &mut Output) -> Result<(
         family.push(Member { revisions: client.revisions(&relative.work).await?, relative });
     }
     let rows = depth_first(&family);
-    let number = |row: &Row| format!("{}{}", row.member.relative.tree_prefix, row.revision.number);
+    let number =
+        |row: &Row| format!("{}{}", row.member.relative.tree_prefix, row.revision.revision);
     if out.wants_json {
         let entry = |row: &Row| {
             let place = json!({"tree": number(row), "work": row.member.relative.work.name});
@@ -39,7 +40,7 @@ pub async fn print(client: &Client, work: WorkRef, out: &mut Output) -> Result<(
     let mut table = Table::default();
     for row in &rows {
         let lines = match row.depth.checked_sub(1) {
-            Some(above) if row.revision.number == 1 => format!("{}├─", "│ ".repeat(above)),
+            Some(above) if row.revision.revision == 1 => format!("{}├─", "│ ".repeat(above)),
             _ => "│ ".repeat(row.depth),
         };
         let node = Cell::plain(format!("{lines}o {}", number(row)));
@@ -53,7 +54,7 @@ pub async fn print(client: &Client, work: WorkRef, out: &mut Output) -> Result<(
 fn depth_first(family: &[Member]) -> Vec<Row<'_>> {
     let listed: HashSet<(&str, u32)> = family
         .iter()
-        .flat_map(|m| m.revisions.iter().map(|r| (m.relative.work.name.as_str(), r.number)))
+        .flat_map(|m| m.revisions.iter().map(|r| (m.relative.work.name.as_str(), r.revision)))
         .collect();
     let mut forks: HashMap<Option<(&str, u32)>, Vec<&Member>> = HashMap::new();
     for member in family {
@@ -70,7 +71,7 @@ fn depth_first(family: &[Member]) -> Vec<Row<'_>> {
         let Some(revision) = rest.next() else { continue };
         rows.push(Row { depth, member, revision });
         stack.push((depth, member, rest));
-        stack.extend(forks_of(Some((&member.relative.work.name, revision.number)), depth + 1));
+        stack.extend(forks_of(Some((&member.relative.work.name, revision.revision)), depth + 1));
     }
     rows
 }

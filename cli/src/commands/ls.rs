@@ -35,7 +35,7 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let client = cx.client().await?;
     let by_name = (client.works())
         .prefix(args.prefix.unwrap_or_default())
-        .containing(args.contains.unwrap_or_default())
+        .contains(args.contains.unwrap_or_default())
         .filter(args.filter.unwrap_or_default())
         .retired(args.retired);
     let works = match args.recent {
@@ -55,7 +55,7 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     for work in &works {
         table.row([
             Cell::new(style::ADDRESS, &work.name),
-            Cell::plain(count(work.head.number.into(), "revision")),
+            Cell::plain(count(work.head.revision.into(), "revision")),
             Cell::plain(count(work.head.length, "character")),
             Cell::faint(local_time(work.head.time)),
             Cell::new(style::AUTHOR, &work.head.author),

@@ -41,11 +41,7 @@ const KINDS: [(MarkKind, &str, [&str; 2]); 3] = [
 pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let (client, work) = (cx.client().await?, args.branches.of(&args.name));
     let specifier = args.specifier.unwrap_or_default();
-    let shown = if args.unexpanded {
-        client.show_unexpanded(work, &specifier).await?
-    } else {
-        client.show(work, &specifier).await?
-    };
+    let shown = client.show(work, &specifier).unexpanded(args.unexpanded).await?;
     if cx.out.wants_json {
         let mark = |mark: &Mark| {
             let kind = KINDS.iter().find(|kind| kind.0 == mark.kind).map_or("unknown", |k| k.1);

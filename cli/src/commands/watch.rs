@@ -76,7 +76,7 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
 
 fn line(event: &Event) -> Value {
     let (name, details) = match &event.kind {
-        EventKind::Revised { work, revision } => {
+        EventKind::Revised { work, revision, .. } => {
             ("revised", json::joined(json!({"work": work}), json::revision(revision)))
         }
         EventKind::Quoted(hit) => ("quoted", json::hit(hit)),

@@ -3,7 +3,7 @@
 use std::mem;
 
 use anyhow::{Context, Result, anyhow};
-use entweave_sdk::{Client, MAX_IMPORT_MARKS, TextBatch, TextStep};
+use entweave_sdk::{Client, MAX_IMPORT_LANDMARKS, TextBatch, TextStep};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tokio::sync::mpsc;
 
@@ -35,14 +35,14 @@ pub struct Feed {
 
 impl Feed {
     /// Holds for this batch and those after it.
-    pub fn set_position(&mut self, position: &str) {
-        position.clone_into(&mut self.batch.position);
+    pub fn set_checkpoint(&mut self, checkpoint: &str) {
+        checkpoint.clone_into(&mut self.batch.checkpoint);
     }
 
-    /// The mark is left no sooner than all steps so far are saved.
-    pub fn mark(&mut self, mark: String) -> Result<()> {
-        self.batch.marks.push(mark);
-        if self.batch.marks.len() == MAX_IMPORT_MARKS { self.flush() } else { Ok(()) }
+    /// The landmark is left no sooner than all steps so far are saved.
+    pub fn landmark(&mut self, landmark: String) -> Result<()> {
+        self.batch.landmarks.push(landmark);
+        if self.batch.landmarks.len() == MAX_IMPORT_LANDMARKS { self.flush() } else { Ok(()) }
     }
 
     pub fn push(&mut self, step: TextStep) -> Result<()> {
@@ -58,11 +58,11 @@ impl Feed {
     }
 
     fn flush(&mut self) -> Result<()> {
-        if self.batch.steps.is_empty() && self.batch.marks.is_empty() {
+        if self.batch.steps.is_empty() && self.batch.landmarks.is_empty() {
             return Ok(());
         }
-        let next = TextBatch { position: self.batch.position.clone(), ..TextBatch::default() };
-        let batch = mem::replace(&mut self.batch, next);
+        let batch = mem::take(&mut self.batch);
+        self.batch.checkpoint.clone_from(&batch.checkpoint);
         self.bytes = 0;
         self.sender
             .blocking_send((batch, self.progress))
@@ -98,8 +98,8 @@ pub async fn run(
     let (mut revisions, mut notices) = (0, Vec::new());
     let sending = async {
         while let Some((batch, progress)) = batches.recv().await {
-            let write = client.save_texts(&target.import, batch).if_revision(target.batches);
-            let write = if options.private { write.private() } else { write };
+            let write = client.import_texts(&target.import, batch).if_batches(target.batches);
+            let write = write.private(options.private);
             let saved = write.await.map_err(|error| options.explain(error))?;
             target.batches = saved.batches;
             revisions += u64::from(saved.revisions);

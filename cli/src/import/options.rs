@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
-use entweave_sdk::{Reason, TextSave, address};
+use entweave_sdk::{Reason, TextSave, escape_name};
 
 use crate::{failure::failed, input::Charset};
 
@@ -41,23 +41,22 @@ pub struct Signature {
 
 impl Options {
     pub fn name(&self, title: &str) -> String {
-        address::escape_name(&format!("{}{title}", self.prefix))
+        escape_name(&format!("{}{title}", self.prefix))
     }
 
-    /// A save with nothing but a signature that the server accepts.
-    pub fn signed(&self, signature: &Signature) -> TextSave {
+    /// A save with a signature that the server accepts.
+    pub fn signed(&self, name: String, text: String, signature: &Signature) -> TextSave {
         let mut author = clean(&signature.author, "", MAX_AUTHOR_BYTES);
         if author.is_empty() {
             author = "(unknown)".to_owned();
         }
         let seconds = signature.time.and_then(|seconds| u64::try_from(seconds).ok());
         let seconds = seconds.filter(|&seconds| seconds < END_OF_TIME && !self.unattributed);
-        TextSave {
-            author: self.credited.clone().or((!self.unattributed).then_some(author)),
-            time: seconds.map(|seconds| SystemTime::UNIX_EPOCH + Duration::from_secs(seconds)),
-            message: clean(&signature.message.replace("\r\n", "\n"), "\n\t", MAX_MESSAGE_BYTES),
-            ..TextSave::default()
-        }
+        let mut save = TextSave::new(name, text);
+        save.author = self.credited.clone().or((!self.unattributed).then_some(author));
+        save.time = seconds.map(|seconds| SystemTime::UNIX_EPOCH + Duration::from_secs(seconds));
+        save.message = clean(&signature.message.replace("\r\n", "\n"), "\n\t", MAX_MESSAGE_BYTES);
+        save
     }
 
     pub fn explain(&self, error: entweave_sdk::Error) -> anyhow::Error {

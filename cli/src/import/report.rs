@@ -61,6 +61,7 @@ impl Report {
                 ImportNoticeKind::Displaced => {
                     ("reused names", format!("{name} was renamed over; the earlier one is {work}"))
                 }
+                _ => ("other notices", format!("the server did something unusual with {work}")),
             };
             self.note(topic, text);
         }

@@ -36,14 +36,14 @@ pub async fn upload(
         let (batch, progress) = next_batch(&mut steps, &wefts);
         let imported = match &written {
             Some(so_far) => {
-                let write = client.import(so_far, batch).if_revision(so_far.revision);
+                let write = client.import_edits(so_far, batch).if_revision(so_far.revision);
                 write.await.with_context(|| {
                     format!("the import stopped after revision {} of {name}", so_far.revision)
                 })?
             }
             None => {
-                let write = client.import(name, batch).if_revision(0);
-                let write = if private { write.private() } else { write };
+                let write = client.import_edits(name, batch).if_revision(0);
+                let write = write.private(private);
                 write.await.map_err(|error| match error.reason() {
                     Reason::StaleRevision | Reason::WorkRetired => failed(
                         format!("a work named {name} exists already"),

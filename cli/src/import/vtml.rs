@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use entweave_sdk::{VtmlDocument, VtmlImport};
+use entweave_sdk::VtmlDocument;
 use serde_json::json;
 
 use crate::{
@@ -45,13 +45,13 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let text = input.into_text(args.encoding, "if it is VTML all the same, name its --encoding")?;
     let stem = args.file.file_stem().filter(|stem| *stem != "-");
     let default_name = stem.map_or("document".into(), |stem| stem.to_string_lossy().into_owned());
-    let how = VtmlImport { name: args.name, default_name, unattributed: args.unattributed };
 
-    let mut write = cx.client().await?.import_vtml(text, how);
+    let write = cx.client().await?.import_vtml(text).default_name(default_name);
+    let mut write = write.name(args.name.unwrap_or_default()).unattributed(args.unattributed);
     if let Some(author) = &cx.global.author {
         write = write.author(author);
     }
-    let write = if args.private { write.private() } else { write };
+    let write = write.private(args.private);
     let imported = anyhow::Context::with_context(write.await, || format!("cannot import {file}"))?;
     imported.warnings.iter().for_each(|warning| warn(format!("{file}: {warning}")));
 

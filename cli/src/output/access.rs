@@ -81,7 +81,7 @@ impl Output {
             let grab = now.grab.as_ref();
             return self.json(json!({
                 "work": work.name,
-                "revision": work.head.number,
+                "revision": work.head.revision,
                 "owner": now.owner,
                 "read": now.read,
                 "edit": now.edit,

@@ -27,7 +27,7 @@ pub fn written(written: &Written) -> Value {
 
 pub fn revision(revision: &Revision) -> Value {
     json!({
-        "revision": revision.number,
+        "revision": revision.revision,
         "edition": revision.edition.as_str(),
         "author": revision.author,
         "time": time(revision.time),

@@ -12,6 +12,7 @@ use entweave_proto::v1::{
 
 use crate::{
     Client, Result, Write, client::rpc, error::required, history::time_from_wire, ids::present,
+    items::next_message,
 };
 
 /// Who a client is to its server.
@@ -100,7 +101,7 @@ impl Client {
     pub async fn tokens(&self) -> Result<Vec<Token>> {
         let mut parts = rpc!(self, Service.list_tokens(pb::ListTokensRequest {})).await?;
         let mut tokens = Vec::new();
-        while let Some(part) = parts.message().await.map_err(crate::Error::from_status)? {
+        while let Some(part) = next_message(&mut parts).await? {
             tokens.extend(part.tokens.into_iter().map(Token::from_wire));
         }
         Ok(tokens)
@@ -154,7 +155,7 @@ impl Client {
     pub async fn clubs(&self) -> Result<Vec<Club>> {
         let mut parts = rpc!(self, Service.list_clubs(pb::ListClubsRequest {})).await?;
         let mut clubs = Vec::new();
-        while let Some(part) = parts.message().await.map_err(crate::Error::from_status)? {
+        while let Some(part) = next_message(&mut parts).await? {
             clubs.extend(part.clubs.into_iter().map(Club::from_wire));
         }
         Ok(clubs)
@@ -182,7 +183,7 @@ impl fmt::Debug for NewToken {
 }
 
 impl Club {
-    fn from_wire(pb::Club { name, user, owner, signers, members }: pb::Club) -> Self {
-        Self { name, is_user: user, owner, signers, members }
+    fn from_wire(pb::Club { name, is_user, owner, signers, members }: pb::Club) -> Self {
+        Self { name, is_user, owner, signers, members }
     }
 }

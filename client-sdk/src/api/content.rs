@@ -13,6 +13,7 @@ use crate::{
 
 /// The same content in two places, contiguous in both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Shared {
     /// Where it starts in the first version.
     pub a: u64,
@@ -86,7 +87,7 @@ pub enum SourceStatus {
 
 /// The options of [`Client::holders`].
 #[derive(Debug, Clone)]
-pub struct HolderQuery(pb::FindHoldersRequest);
+pub struct HoldersOptions(pb::FindHoldersRequest);
 
 /// # Shared content
 impl Client {
@@ -113,9 +114,9 @@ impl Client {
     pub fn holders(
         &self,
         spans: impl IntoIterator<Item = impl Into<Span>>,
-    ) -> Listing<Hit, HolderQuery> {
+    ) -> Listing<Hit, HoldersOptions> {
         let request = pb::FindHoldersRequest { spans: spans_to_wire(spans), ..Default::default() };
-        Listing::new(self, HolderQuery(request), |client, query, filter, page| {
+        Listing::new(self, HoldersOptions(request), |client, query, filter, page| {
             Box::pin(async move {
                 let request = pb::FindHoldersRequest { filter, page, ..query.0 };
                 let mut messages = rpc!(client, Service.find_holders(request)).await?;
@@ -147,7 +148,7 @@ impl Client {
     }
 }
 
-impl Listing<Hit, HolderQuery> {
+impl Listing<Hit, HoldersOptions> {
     /// Gives one hit for each revision that holds the content, in retired works too.
     pub fn history(mut self, history: bool) -> Self {
         self.query.0.history = history;
@@ -164,6 +165,13 @@ impl Listing<Hit, HolderQuery> {
     pub fn editions(mut self, editions: bool) -> Self {
         self.query.0.editions = editions;
         self
+    }
+}
+
+impl Shared {
+    /// A pair to compare an answer with.
+    pub fn new(a: u64, b: u64, length: u64) -> Self {
+        Self { a, b, length }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::{Client, Link, LinkId, ParseError, Result, Version, client::rpc};
 
 /// A tag that a club has put on something. As text it is `CLUB:TAG`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub struct Endorsement {
     /// Who vouches for it.
     pub club: String,
@@ -55,6 +56,11 @@ fn to_wire(target: Target, club: &str, tag: &str) -> (Option<pb::Target>, Option
 }
 
 impl Endorsement {
+    /// The endorsement `club:tag`.
+    pub fn new(club: impl Into<String>, tag: impl Into<String>) -> Self {
+        Self { club: club.into(), tag: tag.into() }
+    }
+
     pub(crate) fn list_from_wire(list: Vec<pb::Endorsement>) -> Vec<Self> {
         list.into_iter().map(|pb::Endorsement { club, tag }| Self { club, tag }).collect()
     }
@@ -71,10 +77,8 @@ impl FromStr for Endorsement {
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
         match text.split_once(':') {
-            Some((club, tag)) if !club.is_empty() && !tag.is_empty() => {
-                Ok(Self { club: club.to_owned(), tag: tag.to_owned() })
-            }
-            _ => Err(ParseError("CLUB:TAG, such as editors:approved")),
+            Some((club, tag)) if !club.is_empty() && !tag.is_empty() => Ok(Self::new(club, tag)),
+            _ => Err(ParseError::expected("CLUB:TAG, such as editors:approved")),
         }
     }
 }

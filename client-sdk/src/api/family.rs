@@ -31,7 +31,7 @@ pub enum Choice {
 
 /// The options of [`Client::merge`].
 #[derive(Debug, Default)]
-pub struct MergeChoices {
+pub struct MergeOptions {
     accept: Option<pb::Choice>,
     refuse: Option<pb::Choice>,
 }
@@ -91,9 +91,9 @@ impl Client {
         &self,
         source: impl Into<Version>,
         into: impl Into<WorkRef>,
-    ) -> Write<Merged, MergeChoices> {
+    ) -> Write<Merged, MergeOptions> {
         let (source, into) = (Some(source.into().0), Some(into.into().0));
-        Write::new(self, |client, options, MergeChoices { accept, refuse }| async move {
+        Write::new(self, |client, options, MergeOptions { accept, refuse }| async move {
             let request = pb::MergeRequest { source, into, options, accept, refuse };
             let reply = rpc!(client, Service.merge(request)).await?;
             let conflicts = reply.conflicts.into_iter().map(range_from_wire).collect();
@@ -144,7 +144,7 @@ impl Client {
     }
 }
 
-impl Write<Merged, MergeChoices> {
+impl Write<Merged, MergeOptions> {
     /// Takes these changes, and refuses all others. An empty list refuses everything.
     pub fn accept(mut self, choices: impl IntoIterator<Item = Choice>) -> Self {
         add_choices(&mut self.extra.accept, choices);

@@ -71,8 +71,7 @@ impl Client {
             let offer = pb::SummarizeRequest { offer: answer.offer, into: pull.into.clone() };
             let summary = rpc!(client, Service.summarize(offer)).await?;
 
-            let is_plain =
-                |o: &pb::WriteOptions| o.expected_revision.is_none() && o.labels.is_empty();
+            let is_plain = |o: &pb::WriteOptions| o.if_revision.is_none() && o.labels.is_empty();
             if summary.up_to_date.is_some() && options.as_ref().is_none_or(is_plain) {
                 let reply =
                     pb::ImportBundleResponse { written: summary.up_to_date, ..Default::default() };

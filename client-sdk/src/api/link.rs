@@ -76,20 +76,20 @@ pub enum FollowStatus {
 
 /// The options of [`Client::links`].
 #[derive(Debug, Clone)]
-pub struct LinkQuery(pb::FindLinksRequest);
+pub struct LinksOptions(pb::FindLinksRequest);
 
 /// The options of [`Client::create_link`].
 #[derive(Debug, Default)]
-pub struct NewLink {
+pub struct CreateLinkOptions {
     id: String,
 }
 
 /// # Links
 impl Client {
     /// Makes a link. Each of `types` becomes the endorsement `type:T`.
-    pub fn create_link(&self, ends: Ends, types: &[&str]) -> Write<Link, NewLink> {
+    pub fn create_link(&self, ends: Ends, types: &[&str]) -> Write<Link, CreateLinkOptions> {
         let types = types.iter().map(|&name| name.to_owned()).collect();
-        Write::new(self, |client, options, NewLink { id }| async move {
+        Write::new(self, |client, options, CreateLinkOptions { id }| async move {
             let request = pb::CreateLinkRequest { ends: ends.0, types, options, id };
             Link::from_reply(rpc!(client, Service.create_link(request)).await?.link)
         })
@@ -112,7 +112,7 @@ impl Client {
     }
 
     /// Brings a removed link back.
-    pub async fn restore_link(&self, link: &LinkId) -> Result<Link> {
+    pub async fn unremove_link(&self, link: &LinkId) -> Result<Link> {
         let request = pb::RemoveLinkRequest { link: link.0.clone(), undo: true };
         Link::from_reply(rpc!(self, Service.remove_link(request)).await?.link)
     }
@@ -127,9 +127,9 @@ impl Client {
     pub fn links(
         &self,
         spans: impl IntoIterator<Item = impl Into<Span>>,
-    ) -> Listing<Link, LinkQuery> {
+    ) -> Listing<Link, LinksOptions> {
         let request = pb::FindLinksRequest { spans: spans_to_wire(spans), ..Default::default() };
-        Listing::new(self, LinkQuery(request), |client, query, filter, page| {
+        Listing::new(self, LinksOptions(request), |client, query, filter, page| {
             Box::pin(async move {
                 let request = pb::FindLinksRequest { filter, page, ..query.0 };
                 let reply = rpc!(client, Service.find_links(request)).await?;
@@ -140,7 +140,7 @@ impl Client {
     }
 
     /// Lists the links with an end that holds this link.
-    pub fn links_to(&self, link: &LinkId) -> Listing<Link, LinkQuery> {
+    pub fn links_to(&self, link: &LinkId) -> Listing<Link, LinksOptions> {
         self.links(None::<Span>).or_to(link)
     }
 
@@ -185,7 +185,7 @@ impl Client {
     }
 }
 
-impl Write<Link, NewLink> {
+impl Write<Link, CreateLinkOptions> {
     /// Gives the link this UUID instead of a random one. Refused if a link has it.
     pub fn id(mut self, id: &LinkId) -> Self {
         self.extra.id.clone_from(&id.0);
@@ -193,7 +193,7 @@ impl Write<Link, NewLink> {
     }
 }
 
-impl Listing<Link, LinkQuery> {
+impl Listing<Link, LinksOptions> {
     /// Looks only at ends with this name.
     pub fn end(mut self, name: impl Into<String>) -> Self {
         self.query.0.end = name.into();

@@ -1,6 +1,6 @@
 //! What a front end shows at a glance, and signing a browser in.
 
-use std::{ops::Range, time::SystemTime};
+use std::{fmt, ops::Range, time::SystemTime};
 
 use entweave_proto::v1::{
     self as pb, connection::To, overview_service_client::OverviewServiceClient as Service,
@@ -8,7 +8,7 @@ use entweave_proto::v1::{
 };
 
 use crate::{
-    Client, Link, Result, RevisionRef, Version, Work, client::rpc, history::time_from_wire,
+    Client, Link, Query, Result, RevisionRef, Version, Work, client::rpc, history::time_from_wire,
     items::next_message, place::range_from_wire,
 };
 
@@ -46,8 +46,8 @@ pub struct HeldBy {
     pub end: String,
 }
 
-/// An address that signs one browser in, once.
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// An address that signs one browser in, once. Its `Debug` form leaves the address out.
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SignInLink {
     /// What to put after the server's URL.
@@ -55,6 +55,10 @@ pub struct SignInLink {
     /// When it stops working.
     pub expires: SystemTime,
 }
+
+/// The options of [`Client::connections`].
+#[derive(Debug, Clone)]
+pub struct ConnectionsOptions(pb::ListConnectionsRequest);
 
 /// # Front ends
 impl Client {
@@ -65,35 +69,24 @@ impl Client {
         reply.works.into_iter().map(Work::from_wire).collect()
     }
 
-    /// Says which parts of a text other works show too, and which parts links hold. Only works and
-    /// links that pass `filter` count; the empty filter passes all.
-    pub async fn connections(
+    /// Says which parts of a text other works show too, and which parts links hold.
+    pub fn connections(
         &self,
         version: impl Into<Version>,
-        filter: &str,
-    ) -> Result<Connections> {
+    ) -> Query<Connections, ConnectionsOptions> {
         let version = Some(version.into().0);
-        let request = pb::ListConnectionsRequest { version, filter: filter.to_owned() };
-        let mut parts = rpc!(self, Service.list_connections(request)).await?;
-        let mut found = Connections::default();
-        while let Some(part) = next_message(&mut parts).await? {
-            found.incomplete |= part.incomplete;
-            for pb::Connection { ranges, to } in part.connections {
-                let ranges = ranges.into_iter().map(range_from_wire).collect();
-                match to {
-                    Some(To::Work(work)) => {
-                        found
-                            .works
-                            .push(SharedWith { ranges, holder: RevisionRef::from_wire(work) });
-                    }
-                    Some(To::Link(pb::connection::LinkEnd { link: Some(link), end })) => {
-                        found.links.push(HeldBy { ranges, link: Link::from_wire(link), end });
-                    }
-                    _ => {}
+        let request = pb::ListConnectionsRequest { version, filter: String::new() };
+        Query::new(self, ConnectionsOptions(request), |client, ConnectionsOptions(request)| {
+            Box::pin(async move {
+                let mut parts = rpc!(client, Service.list_connections(request)).await?;
+                let mut found = Connections::default();
+                while let Some(part) = next_message(&mut parts).await? {
+                    found.incomplete |= part.incomplete;
+                    part.connections.into_iter().for_each(|connection| found.add(connection));
                 }
-            }
-        }
-        Ok(found)
+                Ok(found)
+            })
+        })
     }
 
     /// Makes a link that signs a browser in as this client's user, and leads on to `destination`,
@@ -102,5 +95,35 @@ impl Client {
         let request = pb::CreateSignInLinkRequest { destination: destination.to_owned() };
         let reply = rpc!(self, Sessions.create_sign_in_link(request)).await?;
         Ok(SignInLink { path: reply.path, expires: time_from_wire(reply.expires) })
+    }
+}
+
+impl Query<Connections, ConnectionsOptions> {
+    /// Counts only the works and links that pass this filter.
+    pub fn filter(mut self, filter: impl Into<String>) -> Self {
+        self.options.0.filter = filter.into();
+        self
+    }
+}
+
+impl Connections {
+    /// Passes over a kind that this version of the SDK does not know.
+    fn add(&mut self, pb::Connection { ranges, to }: pb::Connection) {
+        let ranges = ranges.into_iter().map(range_from_wire).collect();
+        match to {
+            Some(To::Work(work)) => {
+                self.works.push(SharedWith { ranges, holder: RevisionRef::from_wire(work) });
+            }
+            Some(To::Link(pb::connection::LinkEnd { link: Some(link), end })) => {
+                self.links.push(HeldBy { ranges, link: Link::from_wire(link), end });
+            }
+            _ => {}
+        }
+    }
+}
+
+impl fmt::Debug for SignInLink {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SignInLink").field("expires", &self.expires).finish_non_exhaustive()
     }
 }

@@ -36,6 +36,7 @@ pub struct Permissions {
 
 /// One user's hold on a work.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Grab {
     /// The user.
     pub holder: String,
@@ -45,6 +46,7 @@ pub struct Grab {
 
 /// The clubs to give rights to. A right that is not named stays as it is.
 #[derive(Debug, Clone, Default)]
+#[must_use]
 pub struct Sharing(pb::ShareRequest);
 
 impl Sharing {
@@ -96,7 +98,7 @@ impl Client {
     }
 
     /// Lets a frozen work be edited again. For administrators only.
-    pub async fn thaw(&self, work: impl Into<WorkRef>) -> Result<Work> {
+    pub async fn unfreeze(&self, work: impl Into<WorkRef>) -> Result<Work> {
         self.set_frozen(work.into(), false).await
     }
 

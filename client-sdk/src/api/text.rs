@@ -26,7 +26,7 @@ pub struct Edited {
 
 /// The options of [`Client::edit`].
 #[derive(Debug, Default)]
-pub struct EditBase(Option<Base>);
+pub struct EditOptions(Option<Base>);
 
 /// An edition outside any work.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -72,9 +72,9 @@ impl Client {
     }
 
     /// Applies edits in order, as one revision.
-    pub fn edit(&self, work: impl Into<WorkRef>, edits: Edits) -> Write<Edited, EditBase> {
+    pub fn edit(&self, work: impl Into<WorkRef>, edits: Edits) -> Write<Edited, EditOptions> {
         let work = Some(work.into().0);
-        Write::new(self, |client, options, EditBase(base)| async move {
+        Write::new(self, |client, options, EditOptions(base)| async move {
             client.send_edit(pb::EditRequest { work, edits: edits.0, options, base }).await
         })
     }
@@ -86,16 +86,16 @@ impl Client {
     }
 
     /// Makes an edition outside any work, by editing an empty text. Only its maker can read it.
-    pub fn new_edition(&self, edits: Edits) -> Write<Edition> {
-        self.build_edition(None, edits)
+    pub fn build_edition(&self, edits: Edits) -> Write<Edition> {
+        self.build(None, edits)
     }
 
     /// Makes an edition outside any work, by editing `base`, which stays as it is.
-    pub fn edition_from(&self, base: impl Into<Version>, edits: Edits) -> Write<Edition> {
-        self.build_edition(Some(base.into().0), edits)
+    pub fn build_edition_on(&self, base: impl Into<Version>, edits: Edits) -> Write<Edition> {
+        self.build(Some(base.into().0), edits)
     }
 
-    fn build_edition(&self, base: Option<pb::Version>, edits: Edits) -> Write<Edition> {
+    fn build(&self, base: Option<pb::Version>, edits: Edits) -> Write<Edition> {
         Write::new(self, |client, options, ()| async move {
             let request = pb::BuildEditionRequest { base, edits: edits.0, options };
             let reply = rpc!(client, Service.build_edition(request)).await?;
@@ -119,7 +119,7 @@ impl Client {
     }
 }
 
-impl Write<Edited, EditBase> {
+impl Write<Edited, EditOptions> {
     /// Counts the positions in an older revision. The edits are merged into the current one.
     pub fn base_revision(mut self, revision: u32) -> Self {
         self.extra.0 = Some(Base::BaseRevision(revision));

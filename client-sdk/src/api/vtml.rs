@@ -5,30 +5,20 @@ use std::{iter, sync::Arc};
 use entweave_proto::v1::{self as pb, vtml_service_client::VtmlServiceClient as Service};
 use futures_util::stream;
 
-use crate::{Client, Result, WorkRef, Write, Written, client::rpc, items::next_message};
+use crate::{
+    Client, Query, Result, WorkRef, Write, Written, client::rpc, ids::present, items::next_message,
+};
 
 /// Well under the 4 MiB that gRPC proxies allow a message by default.
 const PART_BYTES: usize = 1 << 20;
 
-/// How to import a VTML file.
-#[derive(Debug, Clone, Default)]
-pub struct VtmlImport {
-    /// The work's name, for a file with one document, instead of the name that it gives.
-    pub name: Option<String>,
-    /// The name for a document that gives none, such as the file's.
-    pub default_name: String,
-    /// Leaves out the file's authors and dates, which only an administrator may record.
-    pub unattributed: bool,
-}
+/// The options of [`Client::import_vtml`].
+#[derive(Debug, Default)]
+pub struct ImportVtmlOptions(pb::ImportVtmlRequest);
 
-/// How to export a work as VTML.
-#[derive(Debug, Clone, Default)]
-pub struct VtmlExport {
-    /// Includes its forks besides its branches.
-    pub forks: bool,
-    /// Writes this revision and all that descend from it as external tags.
-    pub external_from: Option<u32>,
-}
+/// The options of [`Client::export_vtml`].
+#[derive(Debug, Clone)]
+pub struct ExportVtmlOptions(pb::ExportVtmlRequest);
 
 /// The answer to [`Client::import_vtml`].
 #[derive(Debug, Clone, PartialEq)]
@@ -68,41 +58,72 @@ pub struct ExportedVtml {
 impl Client {
     /// Makes a work of each document in a file, with a label for each version's number. A document
     /// that holds only external tags adds its versions to the work of its name.
-    pub fn import_vtml(&self, file: impl Into<String>, how: VtmlImport) -> Write<ImportedVtml> {
+    pub fn import_vtml(&self, file: impl Into<String>) -> Write<ImportedVtml, ImportVtmlOptions> {
         let file: Arc<str> = file.into().into();
-        let VtmlImport { name, default_name, unattributed } = how;
-        Write::new(self, move |client, options, ()| async move {
-            let (name, text) = (name.unwrap_or_default(), String::new());
-            let first = pb::ImportVtmlRequest { name, default_name, unattributed, options, text };
+        Write::new(self, move |client, options, ImportVtmlOptions(header)| async move {
+            let first = pb::ImportVtmlRequest { options, ..header };
             let attempt = |transport| {
                 let messages = stream::iter(iter::once(first.clone()).chain(parts(file.clone())));
                 async move { Service::new(transport).import_vtml(messages).await }
             };
             let pb::ImportVtmlResponse { documents, warnings, stopped } =
                 client.call(attempt).await?;
-            let document = |pb::ImportedVtml { written, versions, branches }| {
+            let document = |pb::VtmlDocument { written, versions, branches }| {
                 Ok(VtmlDocument { written: Written::from_wire(written)?, versions, branches })
             };
             let documents = documents.into_iter().map(document).collect::<Result<_>>()?;
-            Ok(ImportedVtml { documents, warnings, stopped: crate::ids::present(stopped) })
+            Ok(ImportedVtml { documents, warnings, stopped: present(stopped) })
         })
     }
 
     /// Writes a work and its branches as one document.
-    pub async fn export_vtml(
-        &self,
-        work: impl Into<WorkRef>,
-        how: VtmlExport,
-    ) -> Result<ExportedVtml> {
-        let VtmlExport { forks, external_from } = how;
-        let request = pb::ExportVtmlRequest { work: Some(work.into().0), forks, external_from };
-        let mut messages = rpc!(self, Service.export_vtml(request)).await?;
-        let mut exported = ExportedVtml::default();
-        while let Some(message) = next_message(&mut messages).await? {
-            exported.text += &message.text;
-            exported.warnings.extend(message.warnings);
-        }
-        Ok(exported)
+    pub fn export_vtml(&self, work: impl Into<WorkRef>) -> Query<ExportedVtml, ExportVtmlOptions> {
+        let request = pb::ExportVtmlRequest { work: Some(work.into().0), ..Default::default() };
+        Query::new(self, ExportVtmlOptions(request), |client, ExportVtmlOptions(request)| {
+            Box::pin(async move {
+                let mut messages = rpc!(client, Service.export_vtml(request)).await?;
+                let mut exported = ExportedVtml::default();
+                while let Some(message) = next_message(&mut messages).await? {
+                    exported.text += &message.text;
+                    exported.warnings.extend(message.warnings);
+                }
+                Ok(exported)
+            })
+        })
+    }
+}
+
+impl Write<ImportedVtml, ImportVtmlOptions> {
+    /// Names the work of a file with one document, instead of the name that it gives.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.extra.0.name = name.into();
+        self
+    }
+
+    /// Sets the name for a document that gives none, such as the file's.
+    pub fn default_name(mut self, name: impl Into<String>) -> Self {
+        self.extra.0.default_name = name.into();
+        self
+    }
+
+    /// Leaves out the file's authors and dates, which only an administrator may record.
+    pub fn unattributed(mut self, unattributed: bool) -> Self {
+        self.extra.0.unattributed = unattributed;
+        self
+    }
+}
+
+impl Query<ExportedVtml, ExportVtmlOptions> {
+    /// Adds the forks that descend from the work and whose history the caller may see.
+    pub fn forks(mut self, forks: bool) -> Self {
+        self.options.0.forks = forks;
+        self
+    }
+
+    /// Writes this revision, at least 2, and all that descend from it as external tags.
+    pub fn external_from(mut self, revision: u32) -> Self {
+        self.options.0.external_from = Some(revision);
+        self
     }
 }
 

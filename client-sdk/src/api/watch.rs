@@ -50,6 +50,7 @@ pub struct Event {
 #[non_exhaustive]
 pub enum EventKind {
     /// A work has a new revision.
+    #[non_exhaustive]
     Revised {
         /// The work's name.
         work: String,

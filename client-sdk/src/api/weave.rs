@@ -5,8 +5,8 @@ use std::ops::Range;
 use entweave_proto::v1::{self as pb, weave_service_client::WeaveServiceClient as Service};
 
 use crate::{
-    Client, Items, Passage, Result, Span, Splice, Version, WorkRef, client::rpc, error::required,
-    items::next_message, place::range_from_wire,
+    Client, Items, Passage, Query, Result, Span, Splice, Version, WorkRef, client::rpc,
+    error::required, items::next_message, place::range_from_wire,
 };
 
 /// How to get from one version's text to another's.
@@ -83,6 +83,10 @@ pub struct Permalink {
     pub path: String,
 }
 
+/// The options of [`Client::show`].
+#[derive(Debug, Clone)]
+pub struct ShowOptions(pb::ShowRequest);
+
 /// # The weave and specifiers
 impl Client {
     /// Gives the splices that turn one version's text into that of another of its family.
@@ -105,31 +109,22 @@ impl Client {
     }
 
     /// Reads the text that a specifier such as `$Al06!Al0A` describes.
-    pub async fn show(&self, work: impl Into<WorkRef>, specifier: &str) -> Result<Shown> {
-        self.show_as(work.into(), specifier, false).await
-    }
-
-    /// Like [`show`](Self::show), but leaves each inclusion as one U+FFFC.
-    pub async fn show_unexpanded(
-        &self,
-        work: impl Into<WorkRef>,
-        specifier: &str,
-    ) -> Result<Shown> {
-        self.show_as(work.into(), specifier, true).await
-    }
-
-    async fn show_as(&self, work: WorkRef, specifier: &str, unexpanded: bool) -> Result<Shown> {
-        let request =
-            pb::ShowRequest { work: Some(work.0), specifier: specifier.to_owned(), unexpanded };
-        let mut messages = rpc!(self, Service.show(request)).await?;
-        let first = required(next_message(&mut messages).await?)?;
-        let (mut text, mut marks) = (first.text, first.marks);
-        while let Some(message) = next_message(&mut messages).await? {
-            text.push_str(&message.text);
-            marks.extend(message.marks);
-        }
-        let marks = marks.into_iter().map(Mark::from_wire).collect();
-        Ok(Shown { passage: Passage::from_wire(first.passage)?, text, marks })
+    pub fn show(&self, work: impl Into<WorkRef>, specifier: &str) -> Query<Shown, ShowOptions> {
+        let (work, specifier) = (Some(work.into().0), specifier.to_owned());
+        let request = pb::ShowRequest { work, specifier, unexpanded: false };
+        Query::new(self, ShowOptions(request), |client, ShowOptions(request)| {
+            Box::pin(async move {
+                let mut messages = rpc!(client, Service.show(request)).await?;
+                let first = required(next_message(&mut messages).await?)?;
+                let (mut text, mut marks) = (first.text, first.marks);
+                while let Some(message) = next_message(&mut messages).await? {
+                    text.push_str(&message.text);
+                    marks.extend(message.marks);
+                }
+                let marks = marks.into_iter().map(Mark::from_wire).collect();
+                Ok(Shown { passage: Passage::from_wire(first.passage)?, text, marks })
+            })
+        })
     }
 
     /// Gives an address that selects a passage and follows later edits. If the span names a
@@ -145,6 +140,14 @@ impl Client {
     pub async fn label(&self, span: impl Into<Span>, label: &str) -> Result<()> {
         let request = pb::LabelRequest { span: Some(span.into().0), label: label.to_owned() };
         rpc!(self, Service.label(request)).await.map(drop)
+    }
+}
+
+impl Query<Shown, ShowOptions> {
+    /// Leaves each inclusion as one U+FFFC, so that code points and positions agree.
+    pub fn unexpanded(mut self, unexpanded: bool) -> Self {
+        self.options.0.unexpanded = unexpanded;
+        self
     }
 }
 

@@ -9,11 +9,11 @@ use crate::{
 
 /// The options of [`Client::works`].
 #[derive(Debug, Clone)]
-pub struct WorkQuery(pb::ListWorksRequest);
+pub struct WorksOptions(pb::ListWorksRequest);
 
 /// The options of [`Client::revisions`].
 #[derive(Debug, Clone)]
-pub struct RevisionQuery(pb::ListRevisionsRequest);
+pub struct RevisionsOptions(pb::ListRevisionsRequest);
 
 /// # Works
 impl Client {
@@ -24,8 +24,8 @@ impl Client {
     }
 
     /// Lists works by name.
-    pub fn works(&self) -> Listing<Work, WorkQuery> {
-        Listing::new(self, WorkQuery(Default::default()), |client, query, filter, page| {
+    pub fn works(&self) -> Listing<Work, WorksOptions> {
+        Listing::new(self, WorksOptions(Default::default()), |client, query, filter, page| {
             Box::pin(async move {
                 let request = pb::ListWorksRequest { filter, page, ..query.0 };
                 let reply = rpc!(client, Service.list_works(request)).await?;
@@ -36,9 +36,9 @@ impl Client {
     }
 
     /// Lists a work's revisions, oldest first.
-    pub fn revisions(&self, work: impl Into<WorkRef>) -> Listing<Revision, RevisionQuery> {
+    pub fn revisions(&self, work: impl Into<WorkRef>) -> Listing<Revision, RevisionsOptions> {
         let request = pb::ListRevisionsRequest { work: Some(work.into().0), ..Default::default() };
-        Listing::new(self, RevisionQuery(request), |client, query, filter, page| {
+        Listing::new(self, RevisionsOptions(request), |client, query, filter, page| {
             Box::pin(async move {
                 let request = pb::ListRevisionsRequest { filter, page, ..query.0 };
                 let reply = rpc!(client, Service.list_revisions(request)).await?;
@@ -84,7 +84,7 @@ impl Client {
     }
 }
 
-impl Listing<Work, WorkQuery> {
+impl Listing<Work, WorksOptions> {
     /// Only names that start with this.
     pub fn prefix(mut self, prefix: impl Into<String>) -> Self {
         self.query.0.prefix = prefix.into();
@@ -92,7 +92,7 @@ impl Listing<Work, WorkQuery> {
     }
 
     /// Only names that hold this, whatever its case.
-    pub fn containing(mut self, part: impl Into<String>) -> Self {
+    pub fn contains(mut self, part: impl Into<String>) -> Self {
         self.query.0.contains = part.into();
         self
     }
@@ -104,7 +104,7 @@ impl Listing<Work, WorkQuery> {
     }
 }
 
-impl Listing<Revision, RevisionQuery> {
+impl Listing<Revision, RevisionsOptions> {
     /// Starts with the newest.
     pub fn newest_first(mut self, newest_first: bool) -> Self {
         self.query.0.newest_first = newest_first;

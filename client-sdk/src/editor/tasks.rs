@@ -54,7 +54,7 @@ pub(super) async fn send(client: Client, work: WorkRef, options: pb::WriteOption
         }
         options.request_id = new_request_id();
         options.labels.clear();
-        options.expected_revision = None;
+        options.if_revision = None;
     }
 }
 

@@ -23,10 +23,10 @@ const fn limit(most: u32, what: &'static str) -> Limit {
 pub const BUNDLE_BYTES: Limit = limit(512 << 20, "bytes in a bundle");
 pub const BUNDLE_NAMES: Limit = limit(1_000_000, "yarns and links, or revisions, in a bundle");
 pub const STEPS: Limit = limit(10_000, "steps in an import request");
-pub const MARKS: Limit = limit(10_000, "marks in an import request");
+pub const LANDMARKS: Limit = limit(10_000, "landmarks in an import request");
 pub const NAMED_VERSIONS: Limit = limit(256, "merged or related versions in a save");
 pub const IMPORT_NAME: Limit = limit(4096, "bytes in an import's name");
-pub const STAMP: Limit = limit(256, "bytes in a stamp or position");
+pub const STAMP: Limit = limit(256, "bytes in a stamp or checkpoint");
 pub const SPANS: Limit = limit(10_000, "spans in a request");
 pub const WEFT_ATOMS: Limit = limit(10_000, "atoms in a weft");
 pub const BLEND: Limit = limit(64, "branches in a blend");

@@ -5,15 +5,11 @@ use entweave_proto::v1::{
 use tonic::{Request, Response};
 
 use super::{
-    Api, Reply, accept, convert,
+    Api, Reply, accept,
+    convert::{self, given},
     streams::{Stream, parts, reply},
 };
 use crate::domain::input::{ClubChange, Sharing, WhichTokens};
-
-/// None for the value that stands for an unset field.
-fn given<T: Default + PartialEq>(field: T) -> Option<T> {
-    Some(field).filter(|field| *field != T::default())
-}
 
 #[tonic::async_trait]
 impl AccessService for Api {

@@ -19,6 +19,11 @@ pub fn need<T>(field: Option<T>, name: &str) -> Result<T> {
     field.ok_or_else(|| Error::bad_request(format!("the request lacks `{name}`")))
 }
 
+/// None for the value that stands for an unset field.
+pub fn given<T: Default + PartialEq>(field: T) -> Option<T> {
+    Some(field).filter(|field| *field != T::default())
+}
+
 pub fn each<A, B>(items: Vec<A>, convert: impl Fn(A) -> Result<B>) -> Result<Vec<B>> {
     items.into_iter().map(convert).collect()
 }
@@ -80,7 +85,7 @@ pub fn spans(spans: Vec<pb::Span>) -> Result<Vec<Span>> {
 }
 
 pub fn options(options: Option<pb::WriteOptions>) -> Result<Options> {
-    let pb::WriteOptions { author, message, time, expected_revision, request_id, private, labels } =
+    let pb::WriteOptions { author, message, time, if_revision, request_id, private, labels } =
         options.unwrap_or_default();
     let time = time.map(|time| {
         let sound = SECONDS.contains(&time.seconds) && (0..1_000_000_000).contains(&time.nanos);
@@ -89,13 +94,13 @@ pub fn options(options: Option<pb::WriteOptions>) -> Result<Options> {
             .then(millis)
             .ok_or_else(|| Error::bad_request("the time is not in the years 1 to 9999"))
     });
-    let (author, time) = (Some(author).filter(|name| !name.is_empty()), time.transpose()?);
+    let (author, time) = (given(author), time.transpose()?);
     Ok(Options {
         author,
         is_pulled: false,
         message,
         time,
-        expected_revision,
+        expected_revision: if_revision,
         request_id,
         private,
         labels,
@@ -122,16 +127,6 @@ pub fn edit(edit: pb::Edit) -> Result<Edit> {
         Kind::Include(include) => {
             Edit::Include { at: include.at, version: version(include.version)? }
         }
-    })
-}
-
-pub fn import_step(step: pb::ImportStep) -> Result<ImportStep> {
-    let base = step.base.map(|base| each(base.wefts, weft).map(|wefts| (base.steps, wefts)));
-    Ok(ImportStep {
-        splices: step.splices.into_iter().map(splice).collect(),
-        options: options(step.options)?,
-        base: base.transpose()?,
-        hold: step.hold,
     })
 }
 

@@ -5,7 +5,7 @@ mod content;
 mod convert;
 mod endorsement;
 mod federation;
-mod importer;
+mod import;
 mod link;
 mod overview;
 mod pipes;
@@ -116,7 +116,7 @@ impl Api {
             access_service_server::AccessServiceServer,
             content_service_server::ContentServiceServer,
             endorsement_service_server::EndorsementServiceServer,
-            importer_service_server::ImporterServiceServer,
+            import_service_server::ImportServiceServer,
             federation_service_server::FederationServiceServer,
             link_service_server::LinkServiceServer,
             overview_service_server::OverviewServiceServer,

@@ -124,14 +124,4 @@ impl TextService for Api {
         })
         .await
     }
-
-    async fn import(&self, request: Request<pb::ImportRequest>) -> Reply<pb::ImportResponse> {
-        let (call, request) = accept(request)?;
-        let work = convert::work(request.work)?;
-        let steps = convert::each(request.steps, convert::import_step)?;
-        self.write((call, "Import", work.key.to_string()), request.options, move |view, options| {
-            view.import(&work, &steps, options)
-        })
-        .await
-    }
 }

@@ -73,7 +73,7 @@ tables! {
     /// document's name, it has the first revision that began under that name.
     ImportedVersions[b'V']: (Digest, Digest) => RevisionId;
     /// By user and mark: the name of the import that left it.
-    ImportMarks[b'Q']: Digest => String;
+    ImportLandmarks[b'Q']: Digest => String;
 
     TreePages[b'p']: PageId => Page;
     Names[b'n']: String => WorkId;

@@ -209,10 +209,10 @@ pub async fn put(
     };
     let expected = expected_revision(caller.headers(), current.as_ref())?;
 
-    let (message, expected_revision) = (options.message.unwrap_or_default(), Some(expected));
+    let (message, if_revision) = (options.message.unwrap_or_default(), Some(expected));
     let mut parts = vec![pb::PutRequest {
         work: Some(work),
-        options: Some(pb::WriteOptions { message, expected_revision, ..Default::default() }),
+        options: Some(pb::WriteOptions { message, if_revision, ..Default::default() }),
         blob_media_type: blob_media_type(caller.headers(), &body),
         data: Vec::new(),
     }];

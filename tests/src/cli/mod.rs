@@ -7,4 +7,3 @@ mod json;
 mod output;
 mod traces;
 mod transcript;
-mod vtml;

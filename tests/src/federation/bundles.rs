@@ -90,7 +90,7 @@ async fn a_bundle_neither_writes_as_a_local_author_nor_draws_out_local_text() ->
     refused(here.import_bundle(&*extending), Reason::BadRequest, "this store's own").await;
     refused(here.import_bundle(extending).recover(true), Reason::BadRequest, "still written").await;
 
-    here.fork("essay", "draft").private().await?;
+    here.fork("essay", "draft").private(true).await?;
     type_after(&here, "draft", "Ann", "c", "secret").await;
     let draft = export(&here, "draft").await?.offer.unwrap();
     let naming = altered(&bundle, |b| b.offer.as_mut().unwrap().weft = draft.weft);

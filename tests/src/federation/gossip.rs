@@ -17,7 +17,7 @@ async fn edit(client: &Client, author: &str, rng: &mut StdRng) -> Result<()> {
         2 => Edits::new().quote(at, [Span::range("doc", from..to.min(from + 5))]),
         3 => Edits::new().move_range(from..to, at),
         4 => {
-            let back = rng.random_range(1..=client.work("doc").await?.head.number);
+            let back = rng.random_range(1..=client.work("doc").await?.head.revision);
             return client.revert("doc", back).author(author).await.map(drop);
         }
         _ => Edits::new().insert(to, author[..1].repeat(rng.random_range(1..6))),

@@ -104,7 +104,7 @@ async fn links_arrive_with_their_types_and_find_works_that_come_later() -> Resul
     here.remove_link(&link).await?;
     assert_eq!(pull(&peer, &here, "essay").await?.links, 0);
     assert!(!peer.link(&link, None).await?.removed);
-    here.restore_link(&link).await?;
+    here.unremove_link(&link).await?;
     peer.remove_link(&link).await?;
     assert_eq!(pull(&here, &peer, "essay").await?.links, 1);
     assert!(here.link(&link, None).await?.removed);
@@ -116,7 +116,7 @@ async fn links_arrive_with_their_types_and_find_works_that_come_later() -> Resul
 async fn a_pull_needs_the_history_and_tells_nothing_of_hidden_works() -> Result<()> {
     let (here, peer) = two().await;
     let bob = peer.user("bob").await;
-    peer.put("diary", "BEFORE published AFTER").private().await?;
+    peer.put("diary", "BEFORE published AFTER").private(true).await?;
     quoting(&peer, "post", Span::words("diary", "published")).await;
     let ends = Ends::new().span("on", "post").span("says", Span::words("diary", "AFTER"));
     peer.create_link(ends, &[]).await?;

@@ -24,7 +24,7 @@ impl Local {
         config.store = super::chosen_database().map(Into::into);
         adjust(&mut config);
         let server = Server::open(&config).unwrap();
-        let client = Client::from_channel(server.channel().await.unwrap());
+        let client = entweave_sdk::unstable::client_on(server.channel().await.unwrap());
         Self { client: client.with_token(server.admin_token()).unwrap(), server, _folder: folder }
     }
 
@@ -35,7 +35,7 @@ impl Local {
     }
 
     pub async fn anonymous(&self) -> Client {
-        Client::from_channel(self.server.channel().await.unwrap())
+        entweave_sdk::unstable::client_on(self.server.channel().await.unwrap())
     }
 }
 

@@ -34,7 +34,7 @@ async fn an_import_that_is_killed_goes_on_without_doubling_a_revision() {
 
     let works = scene.client.works().await.unwrap();
     assert_eq!(works.len(), names.len());
-    assert!(works.iter().all(|work| (work.head.number, work.head.length) == (2, 7)));
+    assert!(works.iter().all(|work| (work.head.revision, work.head.length) == (2, 7)));
     assert_eq!(scene.store.json(&["import", "git", repo.path()])["revisions"], 0);
 }
 

@@ -40,7 +40,7 @@ impl Scene {
     /// The text of every revision.
     async fn texts(&self, name: &str) -> Vec<String> {
         let mut texts = Vec::new();
-        for number in 1..=self.client.work(name).await.unwrap().head.number {
+        for number in 1..=self.client.work(name).await.unwrap().head.revision {
             texts.push(self.client.text(Version::revision(name, number)).await.unwrap());
         }
         texts

@@ -44,7 +44,7 @@ async fn assert_exactly(client: &Client, work: &str, counts: &[usize; 4]) {
         std::array::from_fn(|writer| counts[writer] * usize::from(WORKS[writer] == work));
     assert_eq!(seen, expected);
     assert_eq!(
-        client.work(work).await.unwrap().head.number as usize,
+        client.work(work).await.unwrap().head.revision as usize,
         1 + seen.iter().sum::<usize>()
     );
 }
@@ -83,7 +83,7 @@ async fn under_concurrent_writers_each_write_is_there_whole_and_once() -> Result
             assert_sound(&client).await;
             for (writer, count) in answered.into_iter().map(|count| count.unwrap()).enumerate() {
                 acknowledged += count - counts[writer];
-                let before = client.work(WORKS[writer]).await?.head.number;
+                let before = client.work(WORKS[writer]).await?.head.revision;
                 applied_unanswered += usize::from(write(&client, writer, count).await? <= before);
                 counts[writer] = count + 1;
             }

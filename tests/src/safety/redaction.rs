@@ -49,7 +49,7 @@ async fn one_redaction_takes_as_many_characters_as_its_limit_and_no_more() -> Re
     let mut config = Config::new(folder.path());
     config.limits.redacted.most = 5;
     let server = Server::open(&config).unwrap();
-    let client = Client::from_channel(server.channel().await.unwrap());
+    let client = entweave_sdk::unstable::client_on(server.channel().await.unwrap());
     let client = client.with_token(server.admin_token())?;
     client.put("a", "secret").await?;
     refused(client.redact(["a"]), Reason::LimitExceeded, "in one redaction").await;

@@ -41,7 +41,7 @@ impl Scribe<'_> {
     }
 
     async fn version(&mut self, work: &str) -> Result<(u32, u64)> {
-        let number = self.rng.random_range(1..=self.client.work(work).await?.head.number);
+        let number = self.rng.random_range(1..=self.client.work(work).await?.head.revision);
         Ok((number, self.client.locate(Version::revision(work, number)).await?.range.end))
     }
 
@@ -82,7 +82,7 @@ impl Scribe<'_> {
             7 | 8 => drop(client.merge(theirs, work).await?),
             9 => drop(client.revert(work, old).author(author).await?),
             10 => {
-                let edition = client.edition_from(work, self.typing(len, 2)).await?;
+                let edition = client.build_edition_on(work, self.typing(len, 2)).await?;
                 client.revise(work, &edition).await?;
             }
             11 => {
@@ -115,7 +115,7 @@ pub async fn portrait(client: &Client) -> Result<Vec<String>> {
         let name = &work.name;
         for revision in client.revisions(name).await? {
             let text = client.read(&revision.edition).unexpanded(true).await?.text;
-            let start = Span::range(Version::revision(name, revision.number), 0..1);
+            let start = Span::range(Version::revision(name, revision.revision), 0..1);
             let address = client.specify(start).await.map_err(|error| error.to_string());
             lines.push(format!("{revision:?} {text} {address:?}"));
         }

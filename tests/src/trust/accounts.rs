@@ -52,7 +52,7 @@ async fn membership_is_transitive_and_may_run_in_circles() -> Result<()> {
     for (club, member) in [("a", "b"), ("b", "c"), ("c", "a"), ("a", "a"), ("c", "bob")] {
         alice.add_member(club, member).await?;
     }
-    alice.put("plan", "text").private().await?;
+    alice.put("plan", "text").private(true).await?;
     alice.share("plan", Sharing::new().read("a")).await?;
     assert_eq!(bob.text("plan").await?, "text");
     refused(bob.add_member("c", "admin"), Reason::PermissionDenied, "only alice").await;
@@ -109,14 +109,14 @@ async fn only_signers_speak_for_a_club() -> Result<()> {
 async fn nobody_writes_or_retries_as_another() -> Result<()> {
     let admin = Local::start().await;
     let (alice, bob) = (admin.user("alice").await, admin.user("bob").await);
-    let hers = alice.put("hers", "text").private().request_id("1").await?;
+    let hers = alice.put("hers", "text").private(true).request_id("1").await?;
     assert_eq!(bob.put("his", "text").request_id("1").await?.work, "his");
     assert_eq!(alice.put("hers", "text").request_id("1").await?, hers);
 
     let forged = bob.edit("his", Edits::new().insert(0, "x")).author("alice");
     refused(forged, Reason::PermissionDenied, "another author").await;
     let step = entweave_sdk::ImportStep::new([]).author("alice");
-    refused(bob.import("his", [step]), Reason::PermissionDenied, "another author").await;
+    refused(bob.import_edits("his", [step]), Reason::PermissionDenied, "another author").await;
     let link = bob.create_link(Ends::new().span("on", "his"), &[]).author("alice");
     refused(link, Reason::PermissionDenied, "another author").await;
     Ok(())

@@ -32,7 +32,7 @@ async fn a_call_past_its_deadline_is_given_up() -> Result<()> {
     let hurried = client.clone().with_deadline(Duration::from_millis(50));
     refused(hurried.edit("notes", slow()), Reason::DeadlineExceeded, "deadline").await;
     until_working(&served, 0.0).await;
-    assert_eq!(client.work("notes").await?.head.number, 1);
+    assert_eq!(client.work("notes").await?.head.revision, 1);
 
     let span = r#"{"version": {"work": {"name": "long"}}, "words": {"first": "needle"}}"#;
     let body = &format!(r#"{{"spans": [{}]}}"#, vec![span; 2000].join(","));
@@ -52,6 +52,6 @@ async fn a_call_whose_caller_goes_away_is_given_up() -> Result<()> {
         () = until_working(&served, 1.0) => {}
     }
     until_working(&served, 0.0).await;
-    assert_eq!(client.work("notes").await?.head.number, 1);
+    assert_eq!(client.work("notes").await?.head.revision, 1);
     Ok(())
 }

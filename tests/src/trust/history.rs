@@ -39,9 +39,9 @@ impl Plan {
         let old = || Version::weft(work, slip.clone());
         assert!(bob.text(old()).await.is_err(), "{work}");
         assert!(bob.fork(old(), "out").await.is_err(), "{work}");
-        assert!(bob.edition_from(old(), Edits::new()).await.is_err(), "{work}");
+        assert!(bob.build_edition_on(old(), Edits::new()).await.is_err(), "{work}");
         let step = ImportStep::new([]).base(vec![], vec![slip.clone()]);
-        assert!(bob.import(work, [step]).await.is_err(), "{work}");
+        assert!(bob.import_edits(work, [step]).await.is_err(), "{work}");
         assert!(bob.edit(work, Edits::new()).base_weft(slip.clone()).await.is_err(), "{work}");
         keeps_secret(bob.weave(work).await);
         keeps_secret(bob.patch(work, old()).await);
@@ -49,10 +49,10 @@ impl Plan {
             keeps_secret(bob.show(work, specifier).await);
         }
         for revision in bob.revisions(work).await? {
-            let version = Version::revision(work, revision.number);
+            let version = Version::revision(work, revision.revision);
             keeps_secret(bob.changes(work, &version).await);
             keeps_secret(bob.weave(&version).await);
-            let _ = bob.undo(work, revision.number).await;
+            let _ = bob.undo(work, revision.revision).await;
             keeps_secret(bob.text(work).await);
         }
         // A guess that came back as Alice's text would confirm it.
@@ -94,8 +94,8 @@ async fn neither_editing_nor_forking_opens_the_past() -> Result<()> {
     bob.fork("plan", "his").await?;
     bob.edit("his", Edits::new().insert(0, "Well. ")).await?;
     bob.fork("his", "again").await?;
-    bob.edit(WorkRef::branch("plan", "own"), Edits::new().insert(0, "x")).private().await?;
-    let draft = bob.edition_from("plan", Edits::new().insert(0, "x")).await?;
+    bob.edit(WorkRef::branch("plan", "own"), Edits::new().insert(0, "x")).private(true).await?;
+    let draft = bob.build_edition_on("plan", Edits::new().insert(0, "x")).await?;
     bob.fork(&draft.id, "drafted").await?;
     alice.share("plan", Sharing::new().edit("bob")).await?;
 
@@ -112,10 +112,10 @@ async fn what_happened_between_two_forks_does_not_pass_from_one_to_the_other() -
     let bob = &plan.bob;
     let branch = |label| bob.edit(WorkRef::branch("plan", label), Edits::new().insert(0, label));
     bob.fork("plan", "early").await?;
-    branch("early").private().await?;
+    branch("early").private(true).await?;
     let slip = plan.slip().await?;
     bob.fork("plan", "late").await?;
-    branch("late").private().await?;
+    branch("late").private(true).await?;
 
     let denied = Reason::PermissionDenied;
     refused(bob.merge("plan", "early"), denied, "history of plan").await;
@@ -144,7 +144,7 @@ async fn an_edit_made_on_the_hidden_past_does_not_show_it() -> Result<()> {
     let slip = plan.slip().await?;
     plan.alice.fork("plan", "hers").await?;
     let step = ImportStep::new([Splice::new(0, 20, "")]).base(vec![], vec![slip]);
-    plan.alice.import("hers", [step]).await?;
+    plan.alice.import_edits("hers", [step]).await?;
     let first = Version::revision("hers", 1);
     assert!(plan.alice.changes("hers", &first).await?[0].text.contains("password"));
     keeps_secret(plan.bob.changes("hers", &first).await);
@@ -177,7 +177,7 @@ async fn links_inclusions_and_blame_tell_only_of_the_current_revision() -> Resul
 async fn a_public_fork_has_no_code_or_number_of_its_private_source() -> Result<()> {
     let Plan { alice, bob, admin } = Plan::new().await?;
     alice.share("plan", Sharing::new().history("members")).await?;
-    alice.fork("plan", "hidden").private().await?;
+    alice.fork("plan", "hidden").private(true).await?;
     let early = alice.edit("hidden", Edits::new().insert(0, "x")).await?.written.weft;
     admin.edit("hidden", Edits::new().insert(0, "y")).author("mole").await?;
     alice.fork(Version::weft("hidden", early), "shown").await?;

@@ -44,7 +44,7 @@ async fn a_request_has_only_so_many_parts() {
     let client = server(None).await;
     let spans = async |n| client.holders(runs(n)).await;
     ends_at(10_000, "spans in a request", spans).await;
-    let steps = async |n| client.import("a", vec![ImportStep::new([]).hold(true); n]).await;
+    let steps = async |n| client.import_edits("a", vec![ImportStep::new([]).hold(true); n]).await;
     ends_at(10_000, "steps in an import", steps).await;
     let atom = client.locate("a").await.unwrap().weft.atoms()[0].clone();
     let weft = |n| Version::weft("a", Weft::from_iter(vec![atom.clone(); n]));
@@ -103,7 +103,7 @@ async fn sizes_and_batches_are_bounded() {
     let edits = |n| (0..n).fold(Edits::new(), |edits, _| edits.insert(0, "x"));
     ends_at(10, "edits in a request", async |n| client.edit("a", edits(n)).await).await;
     let step = |n| [ImportStep::new(vec![Splice::new(0, 0, "x"); n])];
-    ends_at(10, "edits in a request", async |n| client.import("a", step(n)).await).await;
+    ends_at(10, "edits in a request", async |n| client.import_edits("a", step(n)).await).await;
 
     let client = server(Some(("runs", 10))).await;
     let quote = async |n| build(&client, "b", Edits::new().quote(0, runs(n))).await;
@@ -228,13 +228,13 @@ async fn an_import_of_texts_is_bounded() {
     let store = Store::new();
     let served = store.serve();
     let save = async |request: Value| {
-        let ask = Ask::new("POST /api/ImporterService/SaveTexts", Some(&served.token));
+        let ask = Ask::new("POST /api/ImportService/ImportTexts", Some(&served.token));
         Ask { body: &request.to_string(), ..ask }.at(&served.url).await
     };
-    let step = |save| json!({"import": "i", "steps": [{"name": "a", "save": save}]});
+    let step = |save| json!({"name": "i", "steps": [{"name": "a", "save": save}]});
     let limits: [(usize, &dyn Fn(usize) -> Value); 4] = [
-        (10_000, &|n| json!({"import": "i", "marks": vec!["m"; n]})),
-        (4096, &|n| json!({"import": "i".repeat(n)})),
+        (10_000, &|n| json!({"name": "i", "landmarks": vec!["m"; n]})),
+        (4096, &|n| json!({"name": "i".repeat(n)})),
         (256, &|n| step(json!({"stamp": "s".repeat(n)}))),
         (256, &|n| step(json!({"related": vec!["b"; n]}))),
     ];

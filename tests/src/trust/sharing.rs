@@ -17,7 +17,7 @@ async fn a_new_work_is_read_by_members_and_edited_by_its_creator() -> Result<()>
         (admin.user("alice").await, admin.user("bob").await, admin.anonymous().await);
     alice.put("essay", "one").await?;
     alice.put("essay", "two").await?;
-    refused(alice.put("essay", "secret").private(), Reason::BadRequest, "not private").await;
+    refused(alice.put("essay", "secret").private(true), Reason::BadRequest, "not private").await;
     assert_eq!(bob.revisions("essay").await?.len(), 2);
     refused(bob.edit("essay", typing()), Reason::PermissionDenied, "may not edit").await;
     refused(anyone.text("essay"), Reason::WorkNotFound, "essay").await;
@@ -66,8 +66,8 @@ async fn a_frozen_work_gets_no_revision_but_can_be_forked() -> Result<()> {
     alice.edit("next", typing()).await?;
     refused(alice.merge("next", "essay"), Reason::WorkFrozen, "essay").await;
     refused(admin.put("essay", "other"), Reason::WorkFrozen, "essay").await;
-    refused(alice.thaw("essay"), Reason::PermissionDenied, "administrators").await;
-    admin.thaw("essay").await?;
+    refused(alice.unfreeze("essay"), Reason::PermissionDenied, "administrators").await;
+    admin.unfreeze("essay").await?;
     assert_eq!(alice.merge("next", "essay").await?.written.revision, 2);
     Ok(())
 }
@@ -81,7 +81,7 @@ async fn a_private_branch_is_neither_read_nor_listed_nor_watched() -> Result<()>
     let mut watches = [alice.watch_all().await?, alice.watch(&notes).await?];
 
     refused(bob.edit(&notes, typing()), Reason::PermissionDenied, "may not edit").await;
-    bob.edit(&notes, typing()).private().await?;
+    bob.edit(&notes, typing()).private(true).await?;
     bob.edit(WorkRef::branch("essay=notes", "more"), typing()).await?;
     assert_eq!(bob.text("essay=more").await?, "xxtext");
     for name in ["essay=notes", "essay=more"] {
@@ -104,9 +104,9 @@ async fn a_link_is_seen_whole_or_not_at_all() -> Result<()> {
     let admin = Local::start().await;
     let (alice, bob) = (admin.user("alice").await, admin.user("bob").await);
     alice.put("essay", "text").await?;
-    alice.put("diary", "entry").private().await?;
+    alice.put("diary", "entry").private(true).await?;
     let on_essay = || Ends::new().span("on", "essay");
-    let own = alice.create_link(on_essay(), &[]).private().await?;
+    let own = alice.create_link(on_essay(), &[]).private(true).await?;
     let half = alice.create_link(on_essay().span("from", "diary"), &[]).await?;
     let reply = alice.create_link(on_essay().link("to", &half.id), &[]).await?;
     assert_eq!(alice.links(["essay"]).await?.len(), 3);
@@ -127,7 +127,7 @@ async fn a_link_is_seen_whole_or_not_at_all() -> Result<()> {
 async fn a_quote_publishes_its_passage_and_nothing_around_it() -> Result<()> {
     let admin = Local::start().await;
     let (alice, bob) = (admin.user("alice").await, admin.user("bob").await);
-    alice.put("diary", "before the passage after").private().await?;
+    alice.put("diary", "before the passage after").private(true).await?;
     let passage = || [Span::words("diary", "the passage")];
     alice.put("essay", "").await?;
     alice.edit("essay", Edits::new().quote_live(0, passage()).quote(0, passage())).await?;

@@ -68,11 +68,11 @@ impl Subject {
     /// Its history is its owner's alone.
     pub async fn make(owner: &Client, name: &str, readers: &str) -> Result<Self> {
         let fork = format!("{name}-fork");
-        owner.put(name, format!("{CURRENT} {DELETED}")).message(DELETED).private().await?;
+        owner.put(name, format!("{CURRENT} {DELETED}")).message(DELETED).private(true).await?;
         let link = owner.create_link(Ends::new().span("on", name), &[]).await?.id;
         let edits = Edits::new().delete(10, DELETED.len() as u64).blob(0, "a/b", "bytes");
         owner.edit(name, edits).await?;
-        owner.fork(name, &fork).private().await?;
+        owner.fork(name, &fork).private(true).await?;
         for work in [name, &fork] {
             owner.share(work, Sharing::new().read(readers)).await?;
         }

@@ -43,12 +43,12 @@ async fn work_in_private(owner: &Client, public: &Subject) -> Result<Subject> {
     owner.create_link(ends(), &["cites"]).await?;
     owner.create_link(ends().link("about", &public.link), &[]).await?;
 
-    owner.fork(name, "secret").private().await?;
+    owner.fork(name, "secret").private(true).await?;
     owner.edit("secret", Edits::new().splice(1, 3, "other")).await?;
     owner.retire("secret").await?;
     let notes = WorkRef::branch(name, "notes");
-    owner.edit(notes, Edits::new().insert(1, "note")).private().label("mine").await?;
-    owner.edition_from(Version::revision(name, 1), Edits::new().insert(0, "draft")).await?;
+    owner.edit(notes, Edits::new().insert(1, "note")).private(true).label("mine").await?;
+    owner.build_edition_on(Version::revision(name, 1), Edits::new().insert(0, "draft")).await?;
     Ok(hidden)
 }
 
@@ -134,7 +134,9 @@ async fn told(has_private_work: bool) -> Result<Vec<String>> {
     for mut watch in watches {
         while !lines.last().is_some_and(|line: &String| line.starts_with("review@2")) {
             lines.push(match eventually(watch.next()).await?.kind {
-                EventKind::Revised { work, revision } => format!("{work}@{}", revision.number),
+                EventKind::Revised { work, revision, .. } => {
+                    format!("{work}@{}", revision.revision)
+                }
                 EventKind::Quoted(hit) => format!("{}@{} {:?}", hit.work, hit.revision, hit.ranges),
                 other => format!("{other:?}"),
             });
@@ -172,7 +174,7 @@ async fn told(has_private_work: bool) -> Result<Vec<String>> {
 }
 
 /// The calls that make the work that they name, if there is none.
-const CREATING: &[&str] = &["TextService/Put", "TextService/Import"];
+const CREATING: &[&str] = &["TextService/Put", "ImportService/ImportEdits"];
 
 #[tokio::test]
 async fn a_private_work_changes_no_answer_to_an_outsider() -> Result<()> {

@@ -10,7 +10,7 @@ async fn connections_lie_in_the_text_asked_about_and_only_readable_ones_count() 
     local.put("fable", "The fox saw grapes.").await.unwrap();
     quoting(&local, "digest", Span::words("fable", "fox saw")).await;
     local.fork("fable", "variant").await.unwrap();
-    local.put("diary", "").private().await.unwrap();
+    local.put("diary", "").private(true).await.unwrap();
     let quote = entweave_sdk::Edits::new().quote(0, [Span::words("fable", "The")]);
     local.edit("diary", quote).await.unwrap();
     let open = Ends::new().span("about", Span::words("fable", "grapes"));
@@ -19,16 +19,16 @@ async fn connections_lie_in_the_text_asked_about_and_only_readable_ones_count() 
     local.create_link(hidden, &[]).await.unwrap();
     type_after(&local, "fable", "admin", "fox", " never").await;
 
-    let found = alice.connections("fable", "").await.unwrap();
+    let found = alice.connections("fable").await.unwrap();
     let works: Vec<_> = found.works.iter().map(|it| (&*it.holder.work, &it.ranges[..])).collect();
     assert_eq!(works, [("digest", &[4..7, 13..17][..])]);
     let ends: Vec<_> = found.links.iter().map(|it| (&*it.end, &it.ranges[..])).collect();
     assert_eq!(ends, [("about", &[18..24][..])]);
     assert!(!found.incomplete);
 
-    let all = local.connections("fable", "").await.unwrap();
+    let all = local.connections("fable").await.unwrap();
     assert_eq!((all.works.len(), all.links.len()), (2, 3));
-    let glosses = local.connections("fable", "type:gloss").await.unwrap();
+    let glosses = local.connections("fable").filter("type:gloss").await.unwrap();
     assert_eq!((glosses.works.len(), glosses.links.len()), (0, 1));
 }
 
@@ -42,7 +42,7 @@ async fn recent_works_come_latest_first_and_once_each() {
     local.retire("c").await.unwrap();
     // More than is read of the log at a time.
     for count in 0..260 {
-        local.put("secret", count.to_string()).private().await.unwrap();
+        local.put("secret", count.to_string()).private(true).await.unwrap();
     }
     let names = async |client: &Client, count| {
         let works = client.recent_works(count).await.unwrap();

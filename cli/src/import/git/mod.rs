@@ -11,7 +11,7 @@ mod trees;
 use std::path::Path;
 
 use anyhow::Result;
-use entweave_sdk::{Client, ImportedDocument, MAX_IMPORT_MARKS};
+use entweave_sdk::{Client, ImportedDocument, MAX_IMPORT_LANDMARKS};
 
 use self::{
     graph::{CommitIndex, Graph},
@@ -43,12 +43,12 @@ impl History {
     }
 
     /// Left once a trunk commit is imported. The first is also the import's name.
-    fn commit_mark(&self, commit: CommitIndex) -> String {
+    fn commit_landmark(&self, commit: CommitIndex) -> String {
         format!("git {} {}", self.graph.commits[commit].id, self.options.prefix)
     }
 
     /// Recognises a repository in which even the first commit has been rewritten.
-    fn location_mark(&self) -> String {
+    fn location_landmark(&self) -> String {
         format!("git {:?} {}", self.repo.location, self.options.prefix)
     }
 
@@ -57,17 +57,17 @@ impl History {
         let Some(&root) = trunk.first() else { return Ok(Report::default()) };
         let (import, done) = match self.find_progress(client, &trunk).await? {
             Some(progress) => progress,
-            None => match client.find_import(vec![self.location_mark()]).await? {
-                Some(found) => (found.import, 0),
-                None => (self.commit_mark(root), 0),
+            None => match client.find_import(vec![self.location_landmark()]).await? {
+                Some(found) => (found.name, 0),
+                None => (self.commit_landmark(root), 0),
             },
         };
         let state = client.read_import(&import).await?;
 
-        // The position is the last trunk commit that was begun.
+        // The checkpoint is the last trunk commit that was begun.
         let expected = &trunk[done.saturating_sub(1)..trunk.len().min(done + 1)];
         let follows =
-            expected.iter().any(|&commit| self.graph.commits[commit].id == state.position);
+            expected.iter().any(|&commit| self.graph.commits[commit].id == state.checkpoint);
         if follows && done == trunk.len() {
             return Ok(Report::default());
         }
@@ -89,10 +89,11 @@ impl History {
         trunk: &[CommitIndex],
     ) -> Result<Option<(String, usize)>> {
         let mut rest = trunk.len();
-        for commits in trunk.rchunks(MAX_IMPORT_MARKS / 10) {
-            let marks = commits.iter().rev().map(|&commit| self.commit_mark(commit)).collect();
-            if let Some(found) = client.find_import(marks).await? {
-                return Ok(Some((found.import, rest.saturating_sub(found.index))));
+        for commits in trunk.rchunks(MAX_IMPORT_LANDMARKS / 10) {
+            let landmarks =
+                commits.iter().rev().map(|&commit| self.commit_landmark(commit)).collect();
+            if let Some(found) = client.find_import(landmarks).await? {
+                return Ok(Some((found.name, rest.saturating_sub(found.index))));
             }
             rest -= commits.len();
         }

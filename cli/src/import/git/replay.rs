@@ -137,12 +137,12 @@ impl Replay<'_> {
         let files = start.after.map(|after| self.trees.all(after)).unwrap_or_default();
         files.iter().try_for_each(|version| self.index(version))?;
         if let Some(documents) = &start.astray {
-            // Until they are all back, the position must match no commit.
-            self.feed.set_position("going back");
+            // Until they are all back, the checkpoint must match no commit.
+            self.feed.set_checkpoint("going back");
             self.go_back(documents, &files, start.after)?;
         }
-        self.feed.set_position(&self.history.graph.commits[start.after.unwrap_or(0)].id);
-        self.feed.mark(self.history.location_mark())
+        self.feed.set_checkpoint(&self.history.graph.commits[start.after.unwrap_or(0)].id);
+        self.feed.landmark(self.history.location_landmark())
     }
 
     /// Gives the works the texts of `files` again, as new revisions.
@@ -168,11 +168,9 @@ impl Replay<'_> {
             let name = self.name(version);
             if !stamps.get(&*name).is_some_and(|stamp| stamp.starts_with(&*version.blob)) {
                 let Some(text) = self.text(version)? else { continue };
-                let save = TextSave {
-                    base: Some(self.version_name(version)),
-                    ..self.save(version, text, &signature)
-                };
-                self.feed.push(TextStep::Save(Box::new(save)))?;
+                let mut save = self.save(version, text, &signature);
+                save.base = Some(self.version_name(version));
+                self.feed.push(save.into())?;
             }
             kept.insert(name);
         }
@@ -181,19 +179,16 @@ impl Replay<'_> {
     }
 
     fn save(&self, version: &Version, text: String, signature: &Signature) -> TextSave {
-        TextSave {
-            name: self.name(version),
-            text,
-            version: Some(self.version_name(version)),
-            stamp: format!("{} {}", version.blob, self.id(version.commit)),
-            ..self.history.options.signed(signature)
-        }
+        let mut save = self.history.options.signed(self.name(version), text, signature);
+        save.version = Some(self.version_name(version));
+        save.stamp = format!("{} {}", version.blob, self.id(version.commit));
+        save
     }
 
     fn commit(&mut self, index: CommitIndex, outcome: &Outcome) -> Result<()> {
         let commit = &self.history.graph.commits[index];
         if commit.on_trunk {
-            self.feed.set_position(&commit.id);
+            self.feed.set_checkpoint(&commit.id);
         }
         // Passages are looked for in the files as they were before the commit.
         let bases = outcome.saved.iter().filter_map(|descent| descent.base.as_ref());
@@ -210,7 +205,7 @@ impl Replay<'_> {
             let prints = fingerprints(&text);
             let mut save = self.save(&descent.version, text, &signature);
             self.relate(&mut save, descent, &prints);
-            self.feed.push(TextStep::Save(Box::new(save)))?;
+            self.feed.push(save.into())?;
             indexed.push((descent, prints));
         }
 
@@ -219,7 +214,7 @@ impl Replay<'_> {
                 self.feed.push(TextStep::Delete(self.name(version)))?;
                 self.passages.remove(version.path);
             }
-            self.feed.mark(self.history.commit_mark(index))?;
+            self.feed.landmark(self.history.commit_landmark(index))?;
         }
         for (Descent { version, base, .. }, prints) in indexed {
             if let Some(base) = base.as_ref().filter(|base| base.path != version.path)

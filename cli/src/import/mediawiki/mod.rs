@@ -7,7 +7,7 @@ use std::{collections::HashMap, path::Path};
 
 use anyhow::Result;
 use entweave_core::infer::fingerprints;
-use entweave_sdk::{Client, ImportedDocument, TextSave, TextStep};
+use entweave_sdk::{Client, ImportedDocument};
 
 use self::{
     dump::{Dump, FORMAT_HINT, Item, Page},
@@ -152,16 +152,12 @@ impl Wiki {
                 place: last.map_or(0, |last| last.place + 1) + (place - done),
             };
             stamped = Some(stamp);
-            let save = TextSave {
-                name: name.clone(),
-                text: text.clone(),
-                renamed_from: renamed_from.take(),
-                stamp: stamp.to_string(),
-                restores_nothing,
-                ..self.options.signed(&revision.signature)
-            };
+            let mut save = self.options.signed(name.clone(), text.clone(), &revision.signature);
+            save.renamed_from = renamed_from.take();
+            save.stamp = stamp.to_string();
+            save.restores_nothing = restores_nothing;
             feed.progress = start + length * (place as u64 + 1) / count as u64;
-            feed.push(TextStep::Save(Box::new(save)))?;
+            feed.push(save.into())?;
         }
         known.stamps.extend(stamped.map(|stamp| (name, stamp)));
         Ok(())

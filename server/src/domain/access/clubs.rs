@@ -139,6 +139,6 @@ impl View<'_> {
         let ClubRecord { kind, owner, signers } = club;
         let is_told = self.caller.is_in(&name) || self.caller.is_in(&owner);
         members.truncate(if is_told { LISTED_MEMBERS } else { 0 });
-        pb::Club { name, user: kind == ClubKind::User, owner, signers, members }
+        pb::Club { name, is_user: kind == ClubKind::User, owner, signers, members }
     }
 }

@@ -10,7 +10,7 @@ use crate::{
     error::{Error, Reason, Result},
     schema::{
         records::{Digest, ImportRecord, digest},
-        tables::{ImportMarks, ImportedDocuments, Imports},
+        tables::{ImportLandmarks, ImportedDocuments, Imports},
     },
 };
 
@@ -18,8 +18,10 @@ use crate::{
 pub struct TextBatch {
     pub import: String,
     pub steps: Vec<TextStep>,
-    pub position: String,
-    pub marks: Vec<String>,
+    pub checkpoint: String,
+    pub landmarks: Vec<String>,
+    /// The number of batches that the import must have had.
+    pub if_batches: Option<u32>,
 }
 
 pub struct TextStep {
@@ -47,20 +49,20 @@ struct Importer<'v> {
     view: &'v View<'v>,
     import: Digest,
     private: bool,
-    reply: pb::SaveTextsResponse,
+    reply: pb::ImportTextsResponse,
 }
 
 impl<'v> View<'v> {
-    /// The key of an import or a mark, which belongs to the caller alone.
+    /// The key of an import or a landmark, which belongs to the caller alone.
     fn own_digest(&self, name: &str) -> Result<Digest> {
         Ok(digest(&[self.user()?, name]))
     }
 
-    pub fn find_import(&self, marks: &[String]) -> Result<pb::FindImportResponse> {
-        limits::MARKS.check(marks.len())?;
-        for (index, mark) in (0..).zip(marks) {
-            if let Some(import) = self.get::<ImportMarks>(&self.own_digest(mark)?)? {
-                return Ok(pb::FindImportResponse { index: Some(index), import });
+    pub fn find_import(&self, landmarks: &[String]) -> Result<pb::FindImportResponse> {
+        limits::LANDMARKS.check(landmarks.len())?;
+        for (index, landmark) in (0..).zip(landmarks) {
+            if let Some(import) = self.get::<ImportLandmarks>(&self.own_digest(landmark)?)? {
+                return Ok(pb::FindImportResponse { index: Some(index), name: import });
             }
         }
         Ok(pb::FindImportResponse::default())
@@ -68,31 +70,32 @@ impl<'v> View<'v> {
 
     pub fn read_import(&self, import: &str) -> Result<pb::ReadImportResponse> {
         let import = self.own_digest(import)?;
-        let ImportRecord { batches, position } = self.get::<Imports>(&import)?.unwrap_or_default();
+        let ImportRecord { batches, checkpoint } =
+            self.get::<Imports>(&import)?.unwrap_or_default();
         let documents = self.all::<ImportedDocuments>(&import)?.into_iter().map(|(_, record)| {
             pb::ImportedDocument { name: record.name, stamp: record.stamp, deleted: record.deleted }
         });
-        Ok(pb::ReadImportResponse { batches, position, documents: documents.collect() })
+        Ok(pb::ReadImportResponse { batches, checkpoint, documents: documents.collect() })
     }
 
     pub fn save_texts(
         &'v self,
         batch: &TextBatch,
         options: &Options,
-    ) -> Result<pb::SaveTextsResponse> {
+    ) -> Result<pb::ImportTextsResponse> {
         limits::STEPS.check(batch.steps.len())?;
-        limits::MARKS.check(batch.marks.len())?;
+        limits::LANDMARKS.check(batch.landmarks.len())?;
         limits::IMPORT_NAME.check(batch.import.len())?;
-        limits::STAMP.check(batch.position.len())?;
+        limits::STAMP.check(batch.checkpoint.len())?;
         let import = self.own_digest(&batch.import)?;
         let before = self.get::<Imports>(&import)?.unwrap_or_default().batches;
-        if options.expected_revision.is_some_and(|expected| expected != before) {
+        if batch.if_batches.is_some_and(|expected| expected != before) {
             return Err(Error::new(Reason::StaleRevision, "another run of this import came first")
                 .hint("let that one finish, and then run it again"));
         }
 
         let batches = before.wrapping_add(1);
-        let reply = pb::SaveTextsResponse { batches, ..Default::default() };
+        let reply = pb::ImportTextsResponse { batches, ..Default::default() };
         let mut importer = Importer { view: self, import, private: options.private, reply };
         for TextStep { name, save } in &batch.steps {
             importer.apply(name, save.as_ref()).map_err(|error| {
@@ -100,10 +103,10 @@ impl<'v> View<'v> {
                 Error { message: format!("importing {name:?}: {}", error.message), ..error }
             })?;
         }
-        for mark in &batch.marks {
-            self.put::<ImportMarks>(&self.own_digest(mark)?, &batch.import)?;
+        for landmark in &batch.landmarks {
+            self.put::<ImportLandmarks>(&self.own_digest(landmark)?, &batch.import)?;
         }
-        let record = ImportRecord { batches, position: batch.position.clone() };
+        let record = ImportRecord { batches, checkpoint: batch.checkpoint.clone() };
         self.update::<Imports>(&import, &record)?;
         Ok(importer.reply)
     }

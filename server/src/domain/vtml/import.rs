@@ -105,7 +105,7 @@ impl<'v> View<'v> {
 }
 
 impl<'v> Importer<'_, 'v> {
-    fn run(mut self, document: &Document) -> Result<pb::ImportedVtml> {
+    fn run(mut self, document: &Document) -> Result<pb::VtmlDocument> {
         if let Some(work) = self.view.find_work(&WorkKey::Name(self.name.clone()))? {
             if !document.is_external() {
                 let message = format!("a work named {} exists already", work.name);
@@ -134,7 +134,7 @@ impl<'v> Importer<'_, 'v> {
         }
         let root = self.root.ok_or_else(|| Error::bad_request("the document has no version"))?;
         self.note_current(&history, root);
-        Ok(pb::ImportedVtml {
+        Ok(pb::VtmlDocument {
             written: Some(self.view.written(&self.head(root)?.work, true)?),
             versions: history.versions.len() as u32,
             branches: self.branches,

@@ -18,7 +18,7 @@ impl<'v> View<'v> {
         work: &WorkRef,
         steps: &[ImportStep],
         options: &Options,
-    ) -> Result<pb::ImportResponse> {
+    ) -> Result<pb::ImportEditsResponse> {
         limits::STEPS.check(steps.len())?;
         self.limits().edits.check(steps.iter().map(|step| step.splices.len()).sum())?;
         let mut head = self.open_or_create(work, options)?;
@@ -57,6 +57,6 @@ impl<'v> View<'v> {
             versions.push(own);
         }
         let wefts = versions.iter().map(|version| self.weft(version)).collect::<Result<_>>()?;
-        Ok(pb::ImportResponse { written: Some(head.finish(options)?), wefts })
+        Ok(pb::ImportEditsResponse { written: Some(head.finish(options)?), wefts })
     }
 }

@@ -23,7 +23,7 @@ pub fn digest(parts: &[&str]) -> Digest {
 pub struct ImportRecord {
     pub batches: u32,
     /// In the importer's own terms.
-    pub position: String,
+    pub checkpoint: String,
 }
 
 /// A file or page of an import's source.

@@ -33,7 +33,7 @@ function createWork() {
   const [name, isPrivate] = [textInput(), h("input", { type: "checkbox" })];
   const body = [field("Name", name), choice("Only I may read it", isPrivate)];
   ask({ title: "New work", action: "Create", body }, async () => {
-    const options = { expectedRevision: 0, private: isPrivate.checked };
+    const options = { ifRevision: 0, private: isPrivate.checked };
     await call("TextService/Put", { work: { name: name.value }, options }).catch((error) => {
       throw error.reason === "STALE_REVISION" ? new Error("a work has this name already") : error;
     });

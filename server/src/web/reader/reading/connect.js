@@ -111,7 +111,7 @@ export async function quote(reader) {
       (found) => found.work.head,
       async (error) => {
         if (error.reason !== "WORK_NOT_FOUND") throw error;
-        return (await call("TextService/Put", { work, options: { expectedRevision: 0 } })).written;
+        return (await call("TextService/Put", { work, options: { ifRevision: 0 } })).written;
       },
     );
     const gap = length > 0 ? "\n\n" : "";
@@ -134,7 +134,7 @@ export async function quote(reader) {
  */
 export async function refresh(reader, within) {
   await reader.draft?.outbox.flush();
-  const options = within && { expectedRevision: reader.latest };
+  const options = within && { ifRevision: reader.latest };
   await call("ContentService/Refresh", { work: reader.shown.target, within, options });
   await reader.draft?.heard();
 }

@@ -31,7 +31,7 @@ function branch(reader) {
   ask({ title: `Branch ${reader.name}`, action: "Branch", body }, async () => {
     await reader.draft?.outbox.flush();
     const work = { name: reader.name, branches: [label.value] };
-    const options = { expectedRevision: 0, private: isPrivate.checked };
+    const options = { ifRevision: 0, private: isPrivate.checked };
     const { written } = await call("TextService/Edit", { work, options }).catch((error) => {
       throw error.reason === "STALE_REVISION"
         ? new Error("a branch has this label already")

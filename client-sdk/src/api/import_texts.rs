@@ -2,26 +2,28 @@
 
 use std::time::SystemTime;
 
-use entweave_proto::v1::{self as pb, importer_service_client::ImporterServiceClient as Service};
+use entweave_proto::v1::{self as pb, import_service_client::ImportServiceClient as Service};
 
-use crate::{Client, Error, Result, Write, client::rpc};
+use crate::{Client, Result, Write, client::rpc, items::next_message};
 
-/// The most marks in one [`Client::find_import`] or [`TextBatch`].
-pub const MAX_IMPORT_MARKS: usize = 10_000;
+/// The most landmarks in one [`Client::find_import`] or [`TextBatch`].
+pub const MAX_IMPORT_LANDMARKS: usize = 10_000;
 
-/// One batch of an import.
+/// One batch of an import. Start from the default, and set its fields.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
 pub struct TextBatch {
     /// What happened in the source, in order.
     pub steps: Vec<TextStep>,
     /// Where the importer stands after it, in its own terms and at most 256 bytes.
-    pub position: String,
+    pub checkpoint: String,
     /// Words by which [`Client::find_import`] finds the import from now on.
-    pub marks: Vec<String>,
+    pub landmarks: Vec<String>,
 }
 
 /// One thing that happened to one document of the source.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum TextStep {
     /// It got a new text.
     Save(Box<TextSave>),
@@ -32,6 +34,7 @@ pub enum TextStep {
 /// A whole text, whose identity is inferred. It makes one revision, even if the text is the same.
 /// A version that the import does not know is passed over wherever it is named.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
 pub struct TextSave {
     /// The document's name.
     pub name: String,
@@ -66,10 +69,10 @@ pub struct TextSave {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FoundImport {
-    /// Which of the marks it left.
+    /// Which of the landmarks it left.
     pub index: usize,
     /// Its name.
-    pub import: String,
+    pub name: String,
 }
 
 /// How far an import got.
@@ -78,8 +81,8 @@ pub struct FoundImport {
 pub struct ImportState {
     /// The number of batches so far.
     pub batches: u32,
-    /// The position that the last batch gave.
-    pub position: String,
+    /// The checkpoint that the last batch gave.
+    pub checkpoint: String,
     /// Its documents, in no order.
     pub documents: Vec<ImportedDocument>,
 }
@@ -96,10 +99,10 @@ pub struct ImportedDocument {
     pub deleted: bool,
 }
 
-/// The answer to [`Client::save_texts`].
+/// The answer to [`Client::import_texts`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct SavedTexts {
+pub struct ImportedTexts {
     /// The number of batches now.
     pub batches: u32,
     /// The revisions added to works. Side branches do not count.
@@ -122,6 +125,7 @@ pub struct ImportNotice {
 
 /// The kind of an [`ImportNotice`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ImportNoticeKind {
     /// Another work has the document's name, so its own work got a different one.
     NameTaken,
@@ -133,22 +137,30 @@ pub enum ImportNoticeKind {
     Revived,
     /// The work gave up its name to a document that was renamed to it.
     Displaced,
+    /// A kind that this version of the SDK does not know.
+    Unknown,
+}
+
+/// The options of [`Client::import_texts`].
+#[derive(Debug, Default)]
+pub struct ImportTextsOptions {
+    if_batches: Option<u32>,
 }
 
 /// # Importing whole texts
 impl Client {
-    /// Finds the caller's import that left one of these marks, trying them in order.
-    pub async fn find_import(&self, marks: Vec<String>) -> Result<Option<FoundImport>> {
-        let reply = rpc!(self, Service.find_import(pb::FindImportRequest { marks })).await?;
-        Ok(reply.index.map(|index| FoundImport { index: index as usize, import: reply.import }))
+    /// Finds the caller's import that left one of these landmarks, trying them in order.
+    pub async fn find_import(&self, landmarks: Vec<String>) -> Result<Option<FoundImport>> {
+        let reply = rpc!(self, Service.find_import(pb::FindImportRequest { landmarks })).await?;
+        Ok(reply.index.map(|index| FoundImport { index: index as usize, name: reply.name }))
     }
 
     /// Tells how far the caller's import of this name got. One that never ran has no batches.
-    pub async fn read_import(&self, import: impl Into<String>) -> Result<ImportState> {
-        let request = pb::ReadImportRequest { import: import.into() };
+    pub async fn read_import(&self, name: impl Into<String>) -> Result<ImportState> {
+        let request = pb::ReadImportRequest { name: name.into() };
         let mut parts = rpc!(self, Service.read_import(request)).await?;
-        let mut whole = parts.message().await.map_err(Error::from_status)?.unwrap_or_default();
-        while let Some(part) = parts.message().await.map_err(Error::from_status)? {
+        let mut whole = next_message(&mut parts).await?.unwrap_or_default();
+        while let Some(part) = next_message(&mut parts).await? {
             whole.documents.extend(part.documents);
         }
         let document = |pb::ImportedDocument { name, stamp, deleted }| ImportedDocument {
@@ -157,20 +169,46 @@ impl Client {
             deleted,
         };
         let documents = whole.documents.into_iter().map(document).collect();
-        Ok(ImportState { batches: whole.batches, position: whole.position, documents })
+        Ok(ImportState { batches: whole.batches, checkpoint: whole.checkpoint, documents })
     }
 
-    /// Applies one batch of an import, all or nothing. [`Write::if_revision`] takes the number of
-    /// batches so far, and [`Write::private`] holds for every work that is made.
-    pub fn save_texts(&self, import: impl Into<String>, batch: TextBatch) -> Write<SavedTexts> {
-        let (import, TextBatch { steps, position, marks }) = (import.into(), batch);
+    /// Applies one batch of the import of this name, all or nothing. [`Write::private`] holds for
+    /// every work that is made.
+    pub fn import_texts(
+        &self,
+        name: impl Into<String>,
+        batch: TextBatch,
+    ) -> Write<ImportedTexts, ImportTextsOptions> {
+        let (name, TextBatch { steps, checkpoint, landmarks }) = (name.into(), batch);
         let steps = steps.into_iter().map(TextStep::into_wire).collect();
-        Write::new(self, |client, options, ()| async move {
-            let request = pb::SaveTextsRequest { import, steps, position, marks, options };
-            let reply = rpc!(client, Service.save_texts(request)).await?;
-            let notices = reply.notices.into_iter().filter_map(ImportNotice::from_wire).collect();
-            Ok(SavedTexts { batches: reply.batches, revisions: reply.revisions, notices })
+        Write::new(self, |client, options, ImportTextsOptions { if_batches }| async move {
+            let request =
+                pb::ImportTextsRequest { name, steps, checkpoint, landmarks, options, if_batches };
+            let reply = rpc!(client, Service.import_texts(request)).await?;
+            let notices = reply.notices.into_iter().map(ImportNotice::from_wire).collect();
+            Ok(ImportedTexts { batches: reply.batches, revisions: reply.revisions, notices })
         })
+    }
+}
+
+impl Write<ImportedTexts, ImportTextsOptions> {
+    /// Refuses the batch unless the import has had this many, so that two runs cannot interleave.
+    pub fn if_batches(mut self, batches: u32) -> Self {
+        self.extra.if_batches = Some(batches);
+        self
+    }
+}
+
+impl TextSave {
+    /// A save of the document `name`, whose other fields can then be set.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { name: name.into(), text: text.into(), ..Self::default() }
+    }
+}
+
+impl From<TextSave> for TextStep {
+    fn from(save: TextSave) -> Self {
+        Self::Save(Box::new(save))
     }
 }
 
@@ -178,7 +216,9 @@ impl TextStep {
     fn into_wire(self) -> pb::TextStep {
         use pb::text_step::Kind;
         let save = match self {
-            Self::Delete(name) => return pb::TextStep { name, kind: Some(Kind::Delete(true)) },
+            Self::Delete(name) => {
+                return pb::TextStep { name, kind: Some(Kind::Delete(pb::TextDelete {})) };
+            }
             Self::Save(save) => *save,
         };
         let options = pb::WriteOptions {
@@ -204,16 +244,16 @@ impl TextStep {
 }
 
 impl ImportNotice {
-    fn from_wire(notice: pb::ImportNotice) -> Option<Self> {
+    fn from_wire(notice: pb::ImportNotice) -> Self {
         use pb::ImportNoticeKind as Wire;
         let kind = match notice.kind() {
-            Wire::Unspecified => return None,
+            Wire::Unspecified => ImportNoticeKind::Unknown,
             Wire::NameTaken => ImportNoticeKind::NameTaken,
             Wire::Merged => ImportNoticeKind::Merged,
             Wire::Kept => ImportNoticeKind::Kept,
             Wire::Revived => ImportNoticeKind::Revived,
             Wire::Displaced => ImportNoticeKind::Displaced,
         };
-        Some(Self { kind, name: notice.name, work: notice.work })
+        Self { kind, name: notice.name, work: notice.work }
     }
 }

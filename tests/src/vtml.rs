@@ -2,20 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use entweave_sdk::{
-    Choice, Client, Edits, ImportedVtml, Reason, Result, Span, Version, VtmlExport, VtmlImport,
-};
+use entweave_sdk::{Choice, Client, Edits, ImportedVtml, Reason, Result, Span, Version};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
 use crate::harness::{Local, refused};
 
 /// Imports markup in which `[TAG]` stands for a tag.
 async fn import(client: &Client, name: &str, short: &str) -> Result<ImportedVtml> {
-    client.import_vtml(short.replace('[', "<!--{").replace(']', "}-->"), named(name)).await
-}
-
-fn named(name: &str) -> VtmlImport {
-    VtmlImport { name: Some(name.to_owned()), ..VtmlImport::default() }
+    client.import_vtml(short.replace('[', "<!--{").replace(']', "}-->")).name(name).await
 }
 
 async fn shown(client: &Client, work: &str, number: &str) -> String {
@@ -56,8 +50,8 @@ async fn version_numbers_hold_through_edits_and_another_round() -> Result<()> {
     import(&client, "doc", MERGED).await?;
     client.edit("doc=1.1", Edits::new().insert(0, "!")).await?;
     client.fork(Version::revision("doc", 1), "fork").await?;
-    let file = client.export_vtml("doc", VtmlExport { forks: true, external_from: None }).await?;
-    assert_eq!(client.import_vtml(file.text, named("copy")).await?.documents[0].versions, 7);
+    let file = client.export_vtml("doc").forks(true).await?;
+    assert_eq!(client.import_vtml(file.text).name("copy").await?.documents[0].versions, 7);
     for (number, text) in [("3", "abd"), ("1.1.1", "abcxde"), ("1.2", "!abcde"), ("1.2.1", "ade")] {
         assert_eq!(shown(&client, "copy", number).await, text);
     }
@@ -89,7 +83,7 @@ async fn the_documents_before_a_break_are_kept() -> Result<()> {
     let client = Local::start().await;
     let file = "<!--{VTML NAME=a}-->one<!--{/VTML}-->\n<!--{VTML NAME=b}-->two<!--{/VTML}-->\n\
                 <!--{VTML NAME=c}-->thr<!--{INS ve";
-    let imported = client.import_vtml(file, VtmlImport::default()).await?;
+    let imported = client.import_vtml(file).await?;
     assert!(imported.stopped.unwrap().starts_with("line 3"));
     assert_eq!((client.text("a").await?, client.text("b").await?), ("one".into(), "two".into()));
     refused(client.text("c"), Reason::WorkNotFound, "c").await;
@@ -111,7 +105,7 @@ async fn grow(client: &Client, rng: &mut StdRng, name: &str) -> Result<()> {
         let mut places: [u64; 3] = std::array::from_fn(|_| rng.random_range(0..=head.length));
         places.sort_unstable();
         let [first, from, to] = places;
-        let past = rng.random_range(1..=head.number);
+        let past = rng.random_range(1..=head.revision);
         let typing = Edits::new().splice(from, (to - from).min(4), *WORDS.choose(rng).unwrap());
         let edit =
             |edits| client.edit(&work, edits).author(author).message(format!("step\n{step}"));
@@ -143,14 +137,14 @@ async fn versions(client: &Client, name: &str, by_label: bool) -> Result<BTreeMa
     let mut found = BTreeMap::new();
     for relative in client.family(name).await? {
         for revision in client.revisions(&relative.work).await? {
-            let version = Version::revision(&relative.work, revision.number);
+            let version = Version::revision(&relative.work, revision.revision);
             let (text, authors) = (client.text(&version).await?, authors(client, &version).await);
             let kept: u64 =
                 client.compare(&version, name).await?.iter().map(|run| run.length).sum();
             let log = (&revision.author, revision.time, &revision.message);
             let number = match by_label {
                 true => revision.labels.concat(),
-                false => format!("{}{}", relative.tree_prefix, revision.number),
+                false => format!("{}{}", relative.tree_prefix, revision.revision),
             };
             found.insert(number, format!("{text:?} by {authors:?}, {kept} in the head, {log:?}"));
         }
@@ -164,10 +158,13 @@ async fn export_then_import_gives_every_version_back() -> Result<()> {
     for seed in 0..8 {
         let (name, copy) = (format!("old{seed}"), format!("new{seed}"));
         grow(&client, &mut StdRng::seed_from_u64(seed), &name).await?;
-        let head = client.work(&name).await?.head.number;
-        let external_from = (seed % 2 == 1 && head > 1).then_some(head / 2 + 1);
-        let file = client.export_vtml(&name, VtmlExport { forks: true, external_from }).await?.text;
-        assert_eq!(client.import_vtml(&*file, named(&copy)).await?.warnings, [""; 0]);
+        let head = client.work(&name).await?.head.revision;
+        let mut export = client.export_vtml(&name).forks(true);
+        if seed % 2 == 1 && head > 1 {
+            export = export.external_from(head / 2 + 1);
+        }
+        let file = export.await?.text;
+        assert_eq!(client.import_vtml(&*file).name(&copy).await?.warnings, [""; 0]);
         let (old, new) =
             (versions(&client, &name, false).await?, versions(&client, &copy, true).await?);
         assert_eq!(new, old, "seed {seed}:\n{file}");

@@ -2,11 +2,11 @@
 
 use std::time::SystemTime;
 
-use entweave_proto::v1::{self as pb, text_service_client::TextServiceClient as Service};
+use entweave_proto::v1::{self as pb, import_service_client::ImportServiceClient as Service};
 
 use crate::{Client, Splice, Weft, WorkRef, Write, Written, client::rpc};
 
-/// The most steps in one [`Client::import`].
+/// The most steps in one [`Client::import_edits`].
 pub const MAX_IMPORT_STEPS: usize = 10_000;
 
 /// One author's edits within an import. Unless it is held it makes a revision, even an idle one.
@@ -14,31 +14,31 @@ pub const MAX_IMPORT_STEPS: usize = 10_000;
 #[must_use]
 pub struct ImportStep(pb::ImportStep);
 
-/// The answer to [`Client::import`].
+/// The answer to [`Client::import_edits`].
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Imported {
+pub struct ImportedEdits {
     /// The work now.
     pub written: Written,
     /// For each step, its base with its edits.
     pub wefts: Vec<Weft>,
 }
 
-/// # Importing
+/// # Importing edits
 impl Client {
     /// Adds steps of history to a work, creating it if need be, all or nothing.
-    pub fn import(
+    pub fn import_edits(
         &self,
         work: impl Into<WorkRef>,
         steps: impl IntoIterator<Item = ImportStep>,
-    ) -> Write<Imported> {
+    ) -> Write<ImportedEdits> {
         let work = Some(work.into().0);
         let steps = steps.into_iter().map(|step| step.0).collect();
         Write::new(self, |client, options, ()| async move {
-            let request = pb::ImportRequest { work, steps, options };
-            let reply = rpc!(client, Service.import(request)).await?;
+            let request = pb::ImportEditsRequest { work, steps, options };
+            let reply = rpc!(client, Service.import_edits(request)).await?;
             let wefts = reply.wefts.into_iter().map(Weft::from_wire).collect();
-            Ok(Imported { written: Written::from_wire(reply.written)?, wefts })
+            Ok(ImportedEdits { written: Written::from_wire(reply.written)?, wefts })
         })
     }
 }
