@@ -18,6 +18,10 @@ use clap::Parser;
 
 use crate::{args::Global, commands::Command, context::Context, output::Output};
 
+/// Requests and edits make many small allocations, on which the system's allocator is much slower.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// A hypermedia server in which links and quotes do not rot
 #[derive(Debug, Parser)]
 #[command(name = "entweave", version, max_term_width = 100, after_help = ADDRESSES)]

@@ -6,17 +6,10 @@
 
 UNITY_FILES=6
 
-# Prints the folder that holds the sources of a locked dependency.
-crate_dir() {
-  cargo metadata --format-version 1 --locked |
-    grep -o "\"manifest_path\":\"[^\"]*/$1-[0-9][^\"/]*/Cargo.toml\"" |
-    sed 's/^"manifest_path":"//; s|/Cargo.toml"$||' | head -n 1
-}
-
 build_rocksdb() {
   local target=$1 sources zstd scratch
-  sources=$(crate_dir librocksdb-sys)
-  zstd=$(crate_dir zstd-sys)
+  sources=$(crate_dirs | grep '/librocksdb-sys-[0-9]')
+  zstd=$(crate_dirs | grep '/zstd-sys-[0-9]')
   scratch=$(mktemp -d "$target.XXXXXX")
   say "building RocksDB into $target (once, a few minutes)"
 

@@ -2,6 +2,9 @@
 # What every script needs: the project's root as working folder, and the tools to build with.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
+CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-target}
+[[ $CARGO_TARGET_DIR = /* ]] || CARGO_TARGET_DIR=$PWD/$CARGO_TARGET_DIR
+export CARGO_TARGET_DIR
 
 say() { printf '==> %s\n' "$*" >&2; }
 fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
@@ -13,6 +16,12 @@ install_packages() {
   say "installing $*"
   "${sudo[@]}" apt-get update -qq >&2
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >&2
+}
+
+# Prints the folder of each locked dependency, with a slash at its end. Fetches those that are missing.
+crate_dirs() {
+  cargo metadata --format-version 1 --locked |
+    grep -o '"manifest_path":"[^"]*"' | sed 's/^"manifest_path":"//; s/Cargo.toml"$//'
 }
 
 has_libclang() {
