@@ -1,4 +1,7 @@
 //! Keystroke traces: read from files of the editing-traces collection, or generated.
+//!
+//! The importer has a reader of its own, which joins keystrokes. This one keeps each patch as it was
+//! recorded, so that every library gets the same work.
 
 use std::{
     fs,
@@ -77,16 +80,6 @@ impl Trace {
         Ok(Self { name, path: path.to_owned(), concurrent, stretches, end: file.end_content })
     }
 
-    /// The traces in these files, or with none, one that is generated into `scratch`.
-    pub fn all(paths: &[PathBuf], scratch: &Path) -> Result<Vec<Self>> {
-        if !paths.is_empty() {
-            return paths.iter().map(|path| Self::read(path)).collect();
-        }
-        let path = scratch.join("generated.json");
-        fs::write(&path, generate().to_string())?;
-        Ok(vec![Self::read(&path)?])
-    }
-
     pub fn patch_count(&self) -> usize {
         self.stretches.iter().map(|stretch| stretch.patches.len()).sum()
     }
@@ -128,7 +121,7 @@ fn joined(txns: &[Transaction]) -> Result<Vec<Stretch>> {
 }
 
 /// Someone who types words, backspaces, and now and then jumps elsewhere.
-fn generate() -> Value {
+pub fn generate() -> Value {
     const WORDS: [&str; 12] = [
         "the ", "weave ", "holds ", "every ", "atom ", "of ", "a ", "work, ", "and ", "links ",
         "follow ", "it.\n",

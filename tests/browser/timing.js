@@ -40,9 +40,11 @@ const [site, browser] = [new Site(), await launch()];
 await site.start();
 try {
   site.run(["import", "trace", process.argv[2], "--name", "trace"]);
+  console.log("\n### The reader\n");
+  console.log("| page | appears in | frames while scrolling, p50 | p95 |\n|---|---|---|---|");
   for (const [name, path, ready, scroller] of [
-    ["author colours", "/w/trace", ".text .tinted", "html"],
-    ["parallel view", "/compare?a=trace&arev=500&b=trace", "svg path", ".pane"],
+    ["the last revision, with author colours", "/w/trace", ".text .tinted", "html"],
+    ["revision 500 beside the last", "/compare?a=trace&arev=500&b=trace", "svg path", ".pane"],
   ]) {
     const [loads, frames] = [[], []];
     for (let run = 0; run < RUNS; run++) {
@@ -61,10 +63,8 @@ try {
       frames.push(...(await page.evaluate(scroll, [scroller, FRAMES])));
       await page.close();
     }
-    const appears = `appears in ${quantile(loads, 0.5)} ms (${quantile(loads, 0)} to ${quantile(loads, 1)})`;
-    console.log(
-      `${name}: ${appears}; frames p50 ${quantile(frames, 0.5)} ms, p95 ${quantile(frames, 0.95)} ms`,
-    );
+    const times = [quantile(loads, 0.5), quantile(frames, 0.5), quantile(frames, 0.95)];
+    console.log(`| ${name} | ${times.join(" ms | ")} ms |`);
   }
 } finally {
   await Promise.all([browser.close(), site.close()]);

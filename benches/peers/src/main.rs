@@ -3,7 +3,7 @@
 mod chart;
 mod contenders;
 
-use std::{env, path::PathBuf, time::Duration};
+use std::{env, time::Duration};
 
 use anyhow::{Result, ensure};
 use contenders::{Automerge, Diamond, Filed, Loro, Versions};
@@ -14,6 +14,10 @@ use entweave_benches::{
     stored,
     trace::{Trace, VERSIONS},
 };
+
+/// The allocator of the `entweave` binary. The peers get it too.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Versions to read and compare, in tenths of the history. They jump about, since a library may be
 /// faster near the version that it read last.
@@ -115,10 +119,9 @@ fn concurrent(trace: &Trace) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let paths: Vec<PathBuf> = env::args_os().skip(1).map(PathBuf::from).collect();
-    let scratch = tempfile::tempdir()?;
     let mut groups = Vec::new();
-    for trace in Trace::all(&paths, scratch.path())? {
+    for path in env::args_os().skip(1) {
+        let trace = Trace::read(path.as_ref())?;
         if trace.concurrent { concurrent(&trace)? } else { groups.push(sequential(&trace)?) }
     }
     if let Some(path) = env::var_os("CHART") {

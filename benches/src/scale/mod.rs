@@ -6,6 +6,7 @@
 mod corpus;
 
 use std::{
+    fs,
     path::{Path, PathBuf},
     process::Command,
     time::Instant,
@@ -33,10 +34,23 @@ struct Subject {
     queries: [Samples; 4],
 }
 
-pub async fn run(sizes: &[u32]) -> Result<()> {
+pub async fn run(sizes: &[u32], stores: Option<&Path>) -> Result<()> {
     ensure!(sizes.is_sorted() && sizes.first() >= Some(&10_000), "sizes must grow from 10,000");
     let folder = tempfile::tempdir()?;
-    let mut subjects = build(folder.path(), sizes).await?;
+    let mut subjects = Vec::new();
+    for (works, store) in
+        sizes.iter().copied().zip(generate(stores.unwrap_or(folder.path()), sizes).await?)
+    {
+        // The mixed load writes, so it gets a copy.
+        let data = folder.path().join(format!("served-{works}"));
+        copy(&store, &data)?;
+        subjects.push(Subject {
+            works,
+            data,
+            start_up: Samples::default(),
+            queries: Default::default(),
+        });
+    }
     let mut servers = Vec::new();
     for _ in 0..9 {
         servers.clear();
@@ -84,27 +98,34 @@ pub async fn run(sizes: &[u32]) -> Result<()> {
     Ok(())
 }
 
-async fn build(folder: &Path, sizes: &[u32]) -> Result<Vec<Subject>> {
-    let mut subjects: Vec<Subject> = Vec::new();
+fn copy(from: &Path, to: &Path) -> Result<()> {
+    let copied = Command::new("cp").arg("-r").arg(from).arg(to).status()?;
+    ensure!(copied.success(), "cannot copy {}", from.display());
+    // Else the copy would be written out while the store is timed.
+    ensure!(Command::new("sync").status()?.success(), "cannot sync");
+    Ok(())
+}
+
+/// A store of each size in `folder`. Each that is not there yet is grown from the one before it.
+async fn generate(folder: &Path, sizes: &[u32]) -> Result<Vec<PathBuf>> {
+    let store = |works: u32| folder.join(works.to_string());
+    let mut smaller = None;
     for &works in sizes {
-        let (data, began) = (folder.join(works.to_string()), Instant::now());
-        if let Some(smaller) = subjects.last() {
-            let copied = Command::new("cp").arg("-r").arg(&smaller.data).arg(&data).status()?;
-            ensure!(copied.success(), "cannot copy a store");
+        if !store(works).exists() {
+            fs::create_dir_all(folder)?;
+            let (scratch, began) = (tempfile::tempdir_in(folder)?, Instant::now());
+            let data = scratch.path().join("data");
+            smaller.map_or(Ok(()), |smaller| copy(&store(smaller), &data))?;
+            let server = Served::start(&data, &[])?;
+            corpus::grow(&server.client().await?, smaller.unwrap_or(0)..works).await?;
+            drop(server);
+            rig::run(&data, &["compact"])?;
+            fs::rename(&data, store(works))?;
+            eprintln!("grown to {works} works in {}", time(began.elapsed()));
         }
-        let server = Served::start(&data, &[])?;
-        corpus::grow(&server.client().await?, subjects.last().map_or(0, |last| last.works)..works)
-            .await?;
-        rig::run(&data, &["compact"])?;
-        eprintln!("grown to {works} works in {}", time(began.elapsed()));
-        subjects.push(Subject {
-            works,
-            data,
-            start_up: Samples::default(),
-            queries: Default::default(),
-        });
+        smaller = Some(works);
     }
-    Ok(subjects)
+    Ok(sizes.iter().copied().map(store).collect())
 }
 
 async fn ask(

@@ -1,6 +1,6 @@
-//! The latency of reads and edits on PostgreSQL beside RocksDB's. Takes an empty database's URL.
+//! The latency of reads and edits on PostgreSQL beside RocksDB's.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use entweave_benches::{
     measure::Samples,
     report::{self, time},
@@ -11,9 +11,8 @@ use entweave_sdk::{Edits, Span};
 const ROUNDS: u64 = 300;
 const CALLS: [&str; 4] = ["edit", "read", "blame", "quotes"];
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() -> Result<()> {
-    let url = std::env::args().nth(1).context("usage: engines postgres://…")?;
+pub async fn run() -> Result<()> {
+    let url = entweave_test_cluster::database();
     let folder = tempfile::tempdir()?;
     let rocks = Served::start(&folder.path().join("rocks"), &[])?;
     let postgres = Served::start(&folder.path().join("postgres"), &["--store", &url])?;
@@ -32,7 +31,7 @@ async fn main() -> Result<()> {
             quotes.time(client.holders([Span::words("typed", "old man")])).await?;
         }
     }
-    report::table("Median latency", &["call", "RocksDB", "PostgreSQL", "ratio"]);
+    report::table("PostgreSQL beside RocksDB", &["call", "RocksDB", "PostgreSQL", "ratio"]);
     for (index, call) in CALLS.into_iter().enumerate() {
         let [rocks, postgres] = samples.each_ref().map(|engine| engine[index].median());
         let ratio = format!("{:.1}", postgres.div_duration_f64(rocks));
