@@ -14,8 +14,13 @@ use crate::{Error, Reason, Result, error::root_cause};
 /// Where a server listens unless it is told otherwise.
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:7460";
 
+/// The answer to a write comes in one message, and must not be lost for its size.
+pub(crate) const MAX_ANSWER_BYTES: usize = entweave_proto::MAX_REQUEST_BYTES;
+
 const DEFAULT_RETRIES: u32 = 5;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// gRPC cannot spell every `Duration`, and tonic panics at one that it cannot.
+const LONGEST_DEADLINE: Duration = Duration::from_secs(365 * 24 * 3600);
 /// Pings find a connection that died silently under a watch or an unanswered write.
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 
@@ -102,6 +107,7 @@ impl Client {
 
     /// Gives up on a call whose answer has not started after this long, and so does the server.
     pub fn with_deadline(self, deadline: Duration) -> Self {
+        let deadline = deadline.min(LONGEST_DEADLINE);
         Self { headers: Headers { deadline: Some(deadline), ..self.headers }, ..self }
     }
 
@@ -111,8 +117,9 @@ impl Client {
         Self { retries, ..self }
     }
 
-    /// Makes one call, and repeats it while the server is unavailable. Every call can be repeated:
-    /// it reads, or has a request id, or changes nothing the second time.
+    /// Makes one call, and repeats it while the server is unavailable. A call can be repeated if it
+    /// reads, or has a request id, or changes nothing the second time. The two that make a token
+    /// say what a repeat does.
     pub(crate) async fn call<T, F>(&self, attempt: impl Fn(Transport) -> F) -> Result<T>
     where
         F: Future<Output = Result<Response<T>, Status>>,
@@ -199,7 +206,7 @@ macro_rules! rpc {
             let request = request.clone();
             async move {
                 $service::new(transport)
-                    .max_decoding_message_size(entweave_proto::MAX_REQUEST_BYTES)
+                    .max_decoding_message_size($crate::client::MAX_ANSWER_BYTES)
                     .$method(request)
                     .await
             }

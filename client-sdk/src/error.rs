@@ -46,13 +46,14 @@ pub enum Reason {
     WordsAmbiguous,
     /// The name or label is in use.
     NameTaken,
-    /// The work or link is not at the expected revision.
+    /// The work or link is not at [`if_revision`](crate::Write::if_revision), or an import not at
+    /// its number of batches.
     StaleRevision,
     /// The work is retired, and takes no writes until it is brought back.
     WorkRetired,
     /// The two texts share no history.
     DifferentFamilies,
-    /// The inclusion would hold the work that it is put in.
+    /// A work would include itself. Longer cycles are cut off when read.
     InclusionCycle,
     /// The token is not valid, or the call needs one.
     Unauthenticated,
@@ -78,6 +79,8 @@ pub enum Reason {
     RateLimited,
     /// The call's deadline passed. A write may have applied.
     DeadlineExceeded,
+    /// The server is older than this SDK, and lacks the call.
+    Unimplemented,
     /// A reason that this version of the SDK does not know.
     Unknown,
 }
@@ -189,6 +192,7 @@ impl Reason {
             Code::ResourceExhausted | Code::OutOfRange => Self::LimitExceeded,
             Code::DeadlineExceeded => Self::DeadlineExceeded,
             Code::Internal => Self::Internal,
+            Code::Unimplemented => Self::Unimplemented,
             _ => Self::Unknown,
         }
     }

@@ -1,23 +1,29 @@
 //! The Rust client of Entweave, a hypermedia server in which links and quotes do not rot.
 //!
-//! Everything starts at a [`Client`]. A call takes its required arguments, then any options as
-//! methods, and is sent when it is awaited:
+//! Everything starts at a [`Client`], on Tokio:
 //!
 //! ```no_run
-//! use entweave_sdk::{Client, Edits, Span};
+//! # async fn connect(token: &str) -> entweave_sdk::Result<()> {
+//! let client = entweave_sdk::Client::connect("http://127.0.0.1:7460").await?.with_token(token)?;
+//! # Ok(()) }
+//! ```
 //!
-//! # async fn tour() -> entweave_sdk::Result<()> {
-//! let client = Client::from_env().await?;
+//! A call takes its required arguments, then any options as methods, and is sent when it is awaited:
+//!
+//! ```
+//! use entweave_sdk::{Edits, Span};
+//!
+//! # entweave_test_docs::run(async |client| {
 //! client.put("essay", "There was an old man who lived by the sea.").await?;
 //! client.put("notes", "Who is this? ").await?;
 //!
 //! let man = Span::words("essay", "old man");
-//! client.edit("notes", Edits::new().quote(13, [man.clone()])).message("Cite the essay").await?;
-//! for hit in client.holders([man]).filter("not rivals:*").await? {
-//!     println!("{} shows it at {:?}", hit.work, hit.ranges);
-//! }
-//! # Ok(())
-//! # }
+//! client.edit("notes", Edits::new().quote(13, [&man])).message("Cite the essay").await?;
+//! assert_eq!(client.text("notes").await?, "Who is this? old man");
+//!
+//! let hits = client.holders([&man]).await?;
+//! assert!(hits.iter().any(|hit| hit.work == "notes" && hit.ranges[0] == (13..20)));
+//! # Ok(()) });
 //! ```
 //!
 //! | to name | use |
@@ -29,6 +35,8 @@
 //! Positions count elements from 0: Unicode code points, blobs and inclusions. Revisions count
 //! from 1. A call that finds the server unavailable is retried for a moment, and a write that is
 //! retried applies once. For typing into a work together with others, see [`Editor`].
+//!
+//! Later releases add calls, options, fields and variants, so match with `..` and `_`.
 
 #![warn(missing_docs)]
 
@@ -45,6 +53,7 @@ mod place;
 mod query;
 #[doc(hidden)]
 pub mod unstable;
+mod upload;
 mod write;
 
 pub use crate::{

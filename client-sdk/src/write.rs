@@ -12,7 +12,8 @@ type Sender<T, X> =
 
 /// A write, which is sent when it is awaited and answers with a `T`.
 ///
-/// `X` holds the options that only this kind of write has.
+/// `X` holds the options that only this kind of write has. A write that makes no revision passes
+/// over the options that mean nothing to it, such as a message.
 #[must_use = "a write is sent only when it is awaited"]
 pub struct Write<T, X = ()> {
     client: Client,
@@ -76,6 +77,7 @@ impl<T, X> Write<T, X> {
 
     /// Replaces the random request id. A second write with the same id gets the first one's answer,
     /// so an id that you keep makes a write safe to repeat after your own program restarts.
+    /// The server remembers it for at least a day.
     pub fn request_id(mut self, id: impl Into<String>) -> Self {
         self.options.request_id = id.into();
         self

@@ -1,4 +1,7 @@
 //! The gRPC API of Entweave. Most programs want `entweave-sdk`, which wraps it.
+//!
+//! The `.proto` files keep their promise of compatibility, but the Rust types made from them do not:
+//! a new field is a new struct member. Depend on one exact version of this crate.
 
 /// The messages, clients and servers of the package `entweave.v1`.
 #[allow(clippy::large_enum_variant)]

@@ -23,6 +23,7 @@ mod quotes;
 mod safety;
 mod scale;
 mod scenarios;
+mod sdk;
 mod shared_store;
 mod specifiers;
 mod trust;

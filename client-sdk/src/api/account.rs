@@ -81,12 +81,17 @@ impl Client {
     }
 
     /// Adds a user, with a token that lasts `lifetime` or for ever. For administrators only.
+    ///
+    /// The server does not keep the secret, so if the answer is lost the retry fails as
+    /// [`NameTaken`](crate::Reason::NameTaken). [`create_token`](Self::create_token) gives another.
     pub async fn add_user(&self, name: &str, lifetime: Option<Duration>) -> Result<NewToken> {
         let request = pb::AddUserRequest { name: name.into(), token_seconds: seconds(lifetime) };
         NewToken::from_wire(rpc!(self, Service.add_user(request)).await?.token)
     }
 
     /// Makes a further token. Only administrators may name a `user` other than themselves.
+    ///
+    /// If the answer is lost, the retry makes a second token, and nobody has the secret of the first.
     pub async fn create_token(
         &self,
         user: Option<&str>,

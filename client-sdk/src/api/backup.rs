@@ -6,9 +6,7 @@ use entweave_proto::v1::{self as pb, store_service_client::StoreServiceClient as
 use futures_util::stream;
 use tokio::sync::{mpsc, oneshot};
 
-use crate::{Client, Error, Items, Reason, Result, client::rpc};
-
-const PART_BYTES: u64 = 512 << 10;
+use crate::{Client, Error, Items, Reason, Result, client::rpc, upload::PART_BYTES};
 
 /// What a restore brought back.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -56,7 +54,7 @@ impl Client {
 fn send(mut backup: impl Read, to: &mpsc::Sender<pb::RestoreRequest>) -> io::Result<()> {
     loop {
         let mut data = Vec::new();
-        backup.by_ref().take(PART_BYTES).read_to_end(&mut data)?;
+        backup.by_ref().take(PART_BYTES as u64).read_to_end(&mut data)?;
         if data.is_empty() || to.blocking_send(pb::RestoreRequest { data }).is_err() {
             return Ok(());
         }

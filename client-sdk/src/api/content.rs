@@ -33,7 +33,7 @@ pub struct Credit {
     pub author: String,
     /// Where. If that is no work that the caller may read, the work asked about.
     pub work: String,
-    /// The revision of `work` in which it first stood.
+    /// The first revision of `work` that has it, of those that the caller may see.
     pub revision: u32,
     /// It got its place from a whole-file save, not from a declared edit.
     pub inferred: bool,
@@ -45,9 +45,9 @@ pub struct Credit {
 pub struct Hit {
     /// The work's name. Empty for an edition outside any work.
     pub work: String,
-    /// The revision that shows it. 0 where there is none.
+    /// The revision that shows it. 0 for a weft, a blend, or an edition outside any work.
     pub revision: u32,
-    /// That revision's edition.
+    /// The edition that shows it. Empty for a weft or a blend.
     pub edition: EditionId,
     /// The places, sorted and coalesced.
     pub ranges: Vec<Range<u64>>,
@@ -63,7 +63,7 @@ pub struct Source {
     pub range: Range<u64>,
     /// The work that it was taken from. Empty for an edition outside any work.
     pub work: String,
-    /// The revision that it was taken from.
+    /// The revision that it was taken from, or 0 if the caller may not see that.
     pub revision: u32,
     /// How it stands to the source's current revision.
     pub status: SourceStatus,
@@ -93,6 +93,8 @@ pub struct HoldersOptions(pb::FindHoldersRequest);
 impl Client {
     /// Pairs up the content that two versions share, by identity and never by its letters. The
     /// pairs are sorted by `a`, then `b`; content placed twice pairs twice.
+    ///
+    /// The cost follows the runs of both versions and the pairs found.
     pub fn compare(&self, a: impl Into<Version>, b: impl Into<Version>) -> Items<Shared> {
         let client = self.clone();
         let request = pb::CompareRequest { a: Some(a.into().0), b: Some(b.into().0) };
@@ -111,6 +113,21 @@ impl Client {
     }
 
     /// Back-follows: lists the works whose current revision holds any of this content.
+    ///
+    /// The cost follows the works that ever held the content, not the size of the store.
+    ///
+    /// ```
+    /// # use entweave_sdk::*;
+    /// # entweave_test_docs::run(async |client| {
+    /// client.put("essay", "an old man").await?;
+    /// client.fork("essay", "copy").await?;
+    /// client.put("lookalike", "an old man").await?;
+    ///
+    /// let hits = client.holders([Span::words("essay", "old")]).await?;
+    /// let works: Vec<_> = hits.iter().map(|hit| &hit.work).collect();
+    /// assert_eq!(works, ["essay", "copy"]);
+    /// # Ok(()) });
+    /// ```
     pub fn holders(
         &self,
         spans: impl IntoIterator<Item = impl Into<Span>>,
@@ -176,7 +193,8 @@ impl Shared {
 }
 
 impl Hit {
-    /// The version in which the ranges count.
+    /// The version in which the ranges count. A hit in a weft or a blend does not say which, and
+    /// gives a version that no call accepts.
     pub fn version(&self) -> Version {
         match self.revision {
             0 => (&self.edition).into(),

@@ -87,6 +87,22 @@ pub struct Relative {
 impl Client {
     /// Merges a version into a work of its family. It never fails for what the texts hold: where
     /// both sides changed one place, both changes are kept and the place is reported.
+    ///
+    /// The cost follows what has changed since the two parted, once the server has the family's
+    /// weave, which it builds from the whole history and keeps in a cache.
+    ///
+    /// ```
+    /// # use entweave_sdk::*;
+    /// # entweave_test_docs::run(async |client| {
+    /// client.put("essay", "an old man").await?;
+    /// client.fork("essay", "draft").await?;
+    /// client.edit("essay", Edits::new().insert(0, "Once, ")).await?;
+    /// client.edit("draft", Edits::new().insert(10, " fished")).await?;
+    ///
+    /// assert!(client.merge("draft", "essay").await?.conflicts.is_empty());
+    /// assert_eq!(client.text("essay").await?, "Once, an old man fished");
+    /// # Ok(()) });
+    /// ```
     pub fn merge(
         &self,
         source: impl Into<Version>,

@@ -13,9 +13,8 @@ use prost::Message;
 
 use crate::{
     Client, Error, Items, Result, WorkRef, Write, Written, client::rpc, place::range_from_wire,
+    upload::byte_parts,
 };
-
-const CHUNK_BYTES: usize = 1 << 20;
 
 /// What a pull brought.
 #[derive(Debug, Clone, PartialEq)]
@@ -131,11 +130,7 @@ impl Client {
         Write::new(self, |client, options, pull: PullOptions| async move {
             let header = pull.header(options);
             let attempt = |transport| {
-                let bundle = Arc::clone(&bundle);
-                let parts = (0..bundle.len()).step_by(CHUNK_BYTES);
-                let parts =
-                    parts.map(move |at| bundle[at..bundle.len().min(at + CHUNK_BYTES)].to_vec());
-                let messages = messages(header.clone(), stream::iter(parts));
+                let messages = messages(header.clone(), stream::iter(byte_parts(bundle.clone())));
                 async move { Service::new(transport).import_bundle(messages).await }
             };
             Pulled::from_wire(client.call(attempt).await?, bundle.len())

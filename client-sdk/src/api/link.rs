@@ -14,7 +14,7 @@ use crate::{
 #[must_use]
 pub struct Ends(Vec<pb::NewEnd>);
 
-/// A link, less whatever the caller may not read.
+/// A link. Others than its maker see it only if they may read all that it holds.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Link {
@@ -87,6 +87,20 @@ pub struct CreateLinkOptions {
 /// # Links
 impl Client {
     /// Makes a link. Each of `types` becomes the endorsement `type:T`.
+    ///
+    /// ```
+    /// # use entweave_sdk::*;
+    /// # entweave_test_docs::run(async |client| {
+    /// client.put("essay", "an old man").await?;
+    /// let ends = Ends::new().span("about", Span::words("essay", "man"));
+    /// let link = client.create_link(ends, &["question"]).await?;
+    ///
+    /// client.edit("essay", Edits::new().insert(0, "Once, ")).await?;
+    /// let found = client.follow(&link.id, "about").await?;
+    /// assert_eq!(found.status, FollowStatus::Intact);
+    /// assert_eq!(found.hits[0].ranges[0], 13..16);
+    /// # Ok(()) });
+    /// ```
     pub fn create_link(&self, ends: Ends, types: &[&str]) -> Write<Link, CreateLinkOptions> {
         let types = types.iter().map(|&name| name.to_owned()).collect();
         Write::new(self, |client, options, CreateLinkOptions { id }| async move {

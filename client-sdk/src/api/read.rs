@@ -110,6 +110,8 @@ impl Client {
     }
 
     /// Reads a passage, with its version and its embeds.
+    ///
+    /// The cost of reading a revision does not grow with the work's history.
     pub fn read(&self, span: impl Into<Span>) -> Read {
         let request = pb::ReadRequest { span: Some(span.into().0), ..Default::default() };
         Read { client: self.clone(), request }

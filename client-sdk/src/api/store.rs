@@ -64,6 +64,8 @@ impl Client {
 
     /// Verifies the whole store. What is wrong is in the answer, and is no error. For
     /// administrators only.
+    ///
+    /// It reads every record, so its time grows with the store.
     pub async fn check(&self) -> Result<Checked> {
         self.check_with(pb::CheckRequest { rebuild: false }).await
     }

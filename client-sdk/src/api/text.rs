@@ -9,10 +9,8 @@ use futures_util::stream;
 
 use crate::{
     Client, EditionId, Edits, Result, Version, Weft, WorkRef, Write, Written, client::rpc,
+    upload::byte_parts,
 };
-
-/// Well under the 4 MiB that gRPC proxies allow a message by default.
-const CHUNK_BYTES: usize = 1 << 20;
 
 /// The answer to [`Client::edit`].
 #[derive(Debug, Clone, PartialEq)]
@@ -41,7 +39,23 @@ pub struct Edition {
 /// # Writing
 impl Client {
     /// Creates a work, or saves a whole text over it. What survived keeps its identity, as far as
-    /// the server can infer it. The text is streamed, so it may be of any size.
+    /// the server can infer it.
+    ///
+    /// The text is streamed, up to the server's limit: 256 MiB by default. Inference reads the old
+    /// text and the new, and may search the work's history, so a known change is cheaper as an
+    /// [`edit`](Self::edit).
+    ///
+    /// ```
+    /// # use entweave_sdk::*;
+    /// # entweave_test_docs::run(async |client| {
+    /// client.put("essay", "There was an old man who lived by the sea.").await?;
+    /// let saved = client.put("essay", "There was an old man who fished by the sea.").await?;
+    ///
+    /// // The opening is still what revision 1 wrote.
+    /// assert_eq!(saved.revision, 2);
+    /// assert_eq!(client.blame("essay").await?[0].revision, 1);
+    /// # Ok(()) });
+    /// ```
     pub fn put(&self, work: impl Into<WorkRef>, text: impl Into<String>) -> Write<Written> {
         self.put_bytes(work.into(), String::new(), text.into().into_bytes())
     }
@@ -64,7 +78,8 @@ impl Client {
             let header = pb::PutRequest { work, options, blob_media_type, data: Vec::new() };
             let data = Arc::new(data);
             let attempt = |transport| {
-                let messages = iter::once(header.clone()).chain(chunks(Arc::clone(&data)));
+                let part = |data| pb::PutRequest { data, ..Default::default() };
+                let messages = iter::once(header.clone()).chain(byte_parts(data.clone()).map(part));
                 async move { Service::new(transport).put(stream::iter(messages)).await }
             };
             Written::from_wire(client.call(attempt).await?.written)
@@ -72,6 +87,21 @@ impl Client {
     }
 
     /// Applies edits in order, as one revision.
+    ///
+    /// On the current revision the cost follows the edits, not the work's history.
+    ///
+    /// ```
+    /// # use entweave_sdk::*;
+    /// # entweave_test_docs::run(async |client| {
+    /// let first = client.put("essay", "an old man").await?;
+    /// let edits = Edits::new().splice(0, 6, "a young");
+    /// client.edit("essay", edits.clone()).if_revision(first.revision).await?;
+    /// assert_eq!(client.text("essay").await?, "a young man");
+    ///
+    /// let late = client.edit("essay", edits).if_revision(first.revision).await;
+    /// assert_eq!(late.unwrap_err().reason(), Reason::StaleRevision);
+    /// # Ok(()) });
+    /// ```
     pub fn edit(&self, work: impl Into<WorkRef>, edits: Edits) -> Write<Edited, EditOptions> {
         let work = Some(work.into().0);
         Write::new(self, |client, options, EditOptions(base)| async move {
@@ -131,11 +161,4 @@ impl Write<Edited, EditOptions> {
         self.extra.0 = Some(Base::BaseWeft(weft.into_wire()));
         self
     }
-}
-
-fn chunks(data: Arc<Vec<u8>>) -> impl Iterator<Item = pb::PutRequest> {
-    (0..data.len()).step_by(CHUNK_BYTES).map(move |from| pb::PutRequest {
-        data: data[from..data.len().min(from + CHUNK_BYTES)].to_vec(),
-        ..Default::default()
-    })
 }

@@ -6,11 +6,12 @@ use entweave_proto::v1::{self as pb, vtml_service_client::VtmlServiceClient as S
 use futures_util::stream;
 
 use crate::{
-    Client, Query, Result, WorkRef, Write, Written, client::rpc, ids::present, items::next_message,
+    Client, Query, Result, WorkRef, Write, Written,
+    client::{MAX_ANSWER_BYTES, rpc},
+    ids::present,
+    items::next_message,
+    upload::text_parts,
 };
-
-/// Well under the 4 MiB that gRPC proxies allow a message by default.
-const PART_BYTES: usize = 1 << 20;
 
 /// The options of [`Client::import_vtml`].
 #[derive(Debug, Default)]
@@ -59,12 +60,15 @@ impl Client {
     /// Makes a work of each document in a file, with a label for each version's number. A document
     /// that holds only external tags adds its versions to the work of its name.
     pub fn import_vtml(&self, file: impl Into<String>) -> Write<ImportedVtml, ImportVtmlOptions> {
-        let file: Arc<str> = file.into().into();
+        let file = Arc::new(file.into());
         Write::new(self, move |client, options, ImportVtmlOptions(header)| async move {
             let first = pb::ImportVtmlRequest { options, ..header };
             let attempt = |transport| {
-                let messages = stream::iter(iter::once(first.clone()).chain(parts(file.clone())));
-                async move { Service::new(transport).import_vtml(messages).await }
+                let part = |text| pb::ImportVtmlRequest { text, ..Default::default() };
+                let messages = iter::once(first.clone()).chain(text_parts(file.clone()).map(part));
+                let mut service =
+                    Service::new(transport).max_decoding_message_size(MAX_ANSWER_BYTES);
+                async move { service.import_vtml(stream::iter(messages)).await }
             };
             let pb::ImportVtmlResponse { documents, warnings, stopped } =
                 client.call(attempt).await?;
@@ -125,13 +129,4 @@ impl Query<ExportedVtml, ExportVtmlOptions> {
         self.options.0.external_from = Some(revision);
         self
     }
-}
-
-fn parts(file: Arc<str>) -> impl Iterator<Item = pb::ImportVtmlRequest> {
-    let mut from = 0;
-    iter::from_fn(move || {
-        let to = file.floor_char_boundary(from + PART_BYTES);
-        let text = file[std::mem::replace(&mut from, to)..to].to_owned();
-        (!text.is_empty()).then(|| pb::ImportVtmlRequest { text, ..Default::default() })
-    })
 }

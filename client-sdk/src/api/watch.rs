@@ -76,6 +76,19 @@ impl Client {
     }
 
     /// A standing query: watches for new quotes of this content, and new links to it.
+    ///
+    /// ```
+    /// # use entweave_sdk::*;
+    /// # entweave_test_docs::run(async |client| {
+    /// client.put("essay", "an old man").await?;
+    /// client.put("notes", "").await?;
+    /// let mut watcher = client.watch_content(["essay"]).await?;
+    ///
+    /// client.edit("notes", Edits::new().quote(0, [Span::words("essay", "old")])).await?;
+    /// let event = watcher.next().await?;
+    /// assert!(matches!(event.kind, EventKind::Quoted(hit) if hit.work == "notes"));
+    /// # Ok(()) });
+    /// ```
     pub fn watch_content(&self, spans: impl IntoIterator<Item = impl Into<Span>>) -> Watch {
         let connections = Connections { spans: spans_to_wire(spans), ..Default::default() };
         Watch::new(self, Subject::Connections(connections))
@@ -156,10 +169,7 @@ impl Watcher {
                 }
                 Err(error) => {
                     self.messages = None;
-                    // The server drops a watcher that fell behind, which can resume at once.
-                    if error.reason() != Reason::LimitExceeded {
-                        self.backoff.after(error).await?;
-                    }
+                    self.backoff.after(error).await?;
                 }
             }
         }

@@ -22,20 +22,25 @@ use crate::{Client, Error, Reason, Result, Splice, Version, WorkRef, Write};
 /// Others' edits change the text only inside [`next_change`](Self::next_change) and
 /// [`sync`](Self::sync), which return them, so a position that you hold never goes stale unseen.
 ///
-/// ```no_run
-/// # async fn run(client: entweave_sdk::Client) -> entweave_sdk::Result<()> {
-/// # let (_, mut keys) = tokio::sync::mpsc::channel::<(u64, String)>(1);
+/// ```
+/// # entweave_test_docs::run(async |client| {
+/// # client.put("minutes", "").await?;
+/// # let (keyboard, mut keys) = tokio::sync::mpsc::channel(1);
+/// # keyboard.send((0, "Present: ")).await.unwrap();
+/// # drop(keyboard);
 /// let mut editor = client.editor("minutes").await?;
 /// loop {
 ///     tokio::select! {
 ///         key = keys.recv() => match key {
 ///             Some((at, text)) => editor.insert(at, text)?,
-///             None => return editor.flush().await,
+///             None => break,
 ///         },
 ///         splices = editor.next_change() => println!("others did {:?}", splices?),
 ///     }
 /// }
-/// # }
+/// editor.flush().await?;
+/// # assert_eq!(client.text("minutes").await?, "Present: ");
+/// # Ok(()) });
 /// ```
 ///
 /// After it is dropped it still tries to send what is left, but nobody hears whether that worked:
@@ -56,8 +61,9 @@ pub struct Editor {
 impl Client {
     /// Opens an editing handle on a work, a branch or a blend.
     ///
-    /// The author, message and privacy apply to every revision that it makes; labels and an
-    /// expected revision to the first.
+    /// The author, message and privacy apply to every revision that it makes; labels and
+    /// [`if_revision`](Write::if_revision) to the first. The caller must be able to edit the work
+    /// and to see its history.
     pub fn editor(&self, work: impl Into<WorkRef>) -> Write<Editor> {
         let mut work = work.into();
         Write::new(self, |client, options, ()| async move {

@@ -8,6 +8,10 @@ use entweave_server::{Config, Server};
 /// It only turns a hang into a failure.
 const DEADLINE: Duration = Duration::from_secs(120);
 
+#[cfg(doctest)]
+#[doc = include_str!(concat!(env!("OUT_DIR"), "/api.md"))]
+mod api_page {}
+
 /// Runs an example as the administrator of a new store, and panics if it fails.
 #[tokio::main]
 pub async fn run(example: impl AsyncFnOnce(Client) -> Result<()>) {
