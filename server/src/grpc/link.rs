@@ -64,7 +64,7 @@ impl LinkService for Api {
         let page = convert::page(request.page.take(), "FindLinks", &request);
         let (spans, filter) = (convert::spans(request.spans)?, convert::filter(&request.filter)?);
         let found = self.view(&call, move |view| {
-            let end = Some(request.end.as_str()).filter(|name| !name.is_empty());
+            let end = convert::given(request.end.as_str());
             view.find_links((&spans, &request.links), end, &filter, &page)
         });
         Ok(Response::new(found.await?))

@@ -8,8 +8,10 @@ use tonic_types::{ErrorDetails, StatusExt};
 
 use crate::error::{Error, Reason};
 
-/// A status travels in headers, twice and encoded, and clients cap those at 8 or 16 KiB.
-const MOST_BYTES: usize = 1600;
+/// A status travels in headers, which some clients cap at 8 KiB. The message is there twice:
+/// percent-encoded, and in Base64 with the hint.
+const MESSAGE_BYTES: usize = 1600;
+const HINT_BYTES: usize = 400;
 
 fn code(reason: Reason) -> Code {
     use Reason::*;
@@ -34,9 +36,9 @@ fn code(reason: Reason) -> Code {
     }
 }
 
-fn clip(mut text: String) -> String {
-    if text.len() > MOST_BYTES {
-        text.truncate(text.floor_char_boundary(MOST_BYTES));
+fn clip(mut text: String, most_bytes: usize) -> String {
+    if text.len() > most_bytes {
+        text.truncate(text.floor_char_boundary(most_bytes));
         text.push('…');
     }
     text
@@ -50,8 +52,26 @@ impl From<Error> for Status {
         }
         let name = reason.as_str_name().trim_start_matches("ERROR_REASON_");
         let metadata: HashMap<_, _> =
-            hint.map(|hint| ("hint".to_owned(), clip(hint))).into_iter().collect();
+            hint.map(|hint| ("hint".to_owned(), clip(hint, HINT_BYTES))).into_iter().collect();
         let details = ErrorDetails::with_error_info(name, ERROR_DOMAIN, metadata);
-        Self::with_error_details(code(reason), clip(message), details)
+        Self::with_error_details(code(reason), clip(message, MESSAGE_BYTES), details)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_error_fits_in_8_kib_of_headers() {
+        /// What HTTP/2 counts for each header besides its name and value.
+        const OVERHEAD: usize = 32;
+        let long = "ü".repeat(5000);
+        let status = Status::from(Error::new(Reason::DifferentFamilies, &long).hint(long));
+        let response = status.into_http::<()>();
+        let sizes = response.headers().iter();
+        let sizes = sizes.map(|(name, value)| name.as_str().len() + value.len() + OVERHEAD);
+        let room_for_others = 300;
+        assert!(sizes.sum::<usize>() + room_for_others <= 8 << 10);
     }
 }

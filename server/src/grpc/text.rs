@@ -59,16 +59,13 @@ impl TextService for Api {
 
     async fn put(&self, request: Request<Streaming<pb::PutRequest>>) -> Reply<pb::PutResponse> {
         let (call, mut parts) = accept(request)?;
+        // A caller who may write nothing is turned away before the text takes any memory.
+        self.view(&call, |view| view.require_user()).await?;
         let pb::PutRequest { work, options, blob_media_type: media_type, mut data } =
             convert::need(parts.message().await?, "work")?;
         let work = convert::work(work)?;
         self.open.domain.limits.put_bytes.check(data.len())?;
-        let mut is_known = false;
         while let Some(part) = parts.message().await? {
-            // Nobody gets to fill the server's memory without a token.
-            if !std::mem::replace(&mut is_known, true) {
-                self.view(&call, |view| view.require_user()).await?;
-            }
             self.open.domain.limits.put_bytes.check(data.len() + part.data.len())?;
             data.extend(part.data);
         }

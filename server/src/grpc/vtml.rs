@@ -28,7 +28,7 @@ impl VtmlService for Api {
             text += &message.text;
         }
         let subject = (call, "ImportVtml", name.clone());
-        let name = Some(name).filter(|name| !name.is_empty());
+        let name = convert::given(name);
         let file = VtmlFile { text, name, default_name, attributed: !unattributed };
         self.write(subject, options, move |view, options| view.import_vtml(&file, options)).await
     }
