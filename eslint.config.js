@@ -4,7 +4,7 @@ import globals from "globals";
 const MARKUP = ["innerHTML", "outerHTML", "insertAdjacentHTML"];
 
 export default [
-  { ignores: ["**/target/"] },
+  { ignores: ["**/target/", "clients/node/generated/", "clients/python/"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.browser },

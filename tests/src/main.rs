@@ -7,6 +7,7 @@ mod abora;
 mod bad_input;
 mod branches;
 mod cli;
+mod clients;
 mod editor;
 mod endorsements;
 mod federation;
