@@ -35,6 +35,7 @@ pub enum Op {
 
 impl Op {
     /// The number of atoms in it.
+    #[inline]
     pub fn atom_count(&self) -> u64 {
         match self {
             Self::Insert { len, .. } => u64::from(*len),

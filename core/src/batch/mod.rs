@@ -137,9 +137,11 @@ impl<'p> Batch<'p> {
     }
 
     /// Returns the op's atoms.
+    #[inline]
     fn record(&mut self, op: Op) -> Result<IdSpan> {
-        self.reserve(op.atom_count())?;
-        let atoms = self.next.span(op.atom_count() as u32);
+        let count = op.atom_count();
+        self.reserve(count)?;
+        let atoms = self.next.span(count as u32);
         self.next = atoms.end();
         self.ops.push(op);
         Ok(atoms)

@@ -62,6 +62,7 @@ impl Batch<'_> {
         Ok(())
     }
 
+    #[inline]
     fn delete(&mut self, at: Position, count: u32) -> Result<()> {
         let Stroke { delete, backward, text_len, .. } = self.stroke;
         let goes_forward = at == self.stroke.at && !backward;

@@ -3,8 +3,6 @@
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
-
 use crate::{Append, Position, Run};
 
 /// The most runs in a leaf.
@@ -16,13 +14,17 @@ pub(super) const FRESH: usize = 16;
 #[derive(Clone, Debug)]
 pub(super) struct Leaf {
     len: Position,
-    runs: ArrayVec<Run, FULL>,
+    count: usize,
+    /// The first `count` are in use.
+    slots: [Run; FULL],
 }
 
 impl Leaf {
-    /// Takes at most [`FULL`] runs.
+    /// Takes from one to [`FULL`] runs.
     pub fn new(runs: &[Run]) -> Self {
-        Self { len: runs.iter().map(|run| run.len).sum(), runs: runs.iter().copied().collect() }
+        let mut slots = [runs[0]; FULL];
+        slots[..runs.len()].copy_from_slice(runs);
+        Self { len: runs.iter().map(|run| run.len).sum(), count: runs.len(), slots }
     }
 
     pub fn len(&self) -> Position {
@@ -30,39 +32,49 @@ impl Leaf {
     }
 
     pub fn runs(&self) -> &[Run] {
-        &self.runs
+        &self.slots[..self.count]
     }
 
-    /// Puts `insert` in the place of `range`. If the outcome may not fit, the leaf stays as it is,
+    pub fn run_count(&self) -> u32 {
+        self.count as u32
+    }
+
+    /// Puts `insert` in the place of `range`. If the outcome does not fit, the leaf stays as it is,
     /// and the outcome's runs are returned instead.
     #[inline]
     pub fn replace(&mut self, range: Range<Position>, insert: &[Run]) -> Option<Vec<Run>> {
-        let (first, from) = seek(&self.runs, range.start);
-        let (more, to) = seek(&self.runs[first..], from + range.end - range.start);
+        let runs = self.runs();
+        let (first, from) = seek(runs, range.start);
+        let (more, to) = seek(&runs[first..], from + range.end - range.start);
         let last = first + more;
-        let head = (from > 0).then(|| self.runs[first].slice(0..from));
-        let tail =
-            Some(self.runs[last]).filter(|run| to < run.len).map(|run| run.slice(to..run.len));
+        let mut head = runs[first].slice(0..from);
+        let tail = runs[last].slice(to..runs[last].len);
+        // Typing that goes on lengthens its run.
+        let middle = match insert {
+            [next, rest @ ..] if head.try_append(next) => rest,
+            _ => insert,
+        };
 
-        let count = self.runs.len();
-        if count - more + 1 + insert.len() > FULL {
-            let (before, after) = (&self.runs[..first], &self.runs[last + 1..]);
-            return Some([before, head.as_slice(), insert, tail.as_slice(), after].concat());
+        let middle_at = first + usize::from(head.len > 0);
+        let tail_at = middle_at + middle.len();
+        let resume = tail_at + usize::from(tail.len > 0);
+        let count = resume + runs.len() - last - 1;
+        if count > FULL {
+            let mut all = [&runs[..first], &[head], middle, &[tail], &runs[last + 1..]].concat();
+            all.retain(|run| run.len > 0);
+            return Some(all);
         }
-        let mut middle = ArrayVec::<Run, FULL>::new();
-        middle.extend(head);
-        for run in insert.iter().chain(&tail) {
-            if !middle.last_mut().is_some_and(|last| last.try_append(run)) {
-                middle.push(*run);
-            }
+        if resume != last + 1 {
+            self.slots.copy_within(last + 1..self.count, resume);
         }
-        let (resume, new_count) = (first + middle.len(), count - more - 1 + middle.len());
-        for _ in count..new_count {
-            self.runs.push(middle[0]);
+        if head.len > 0 {
+            self.slots[first] = head;
         }
-        self.runs.copy_within(last + 1..count, resume);
-        self.runs[first..resume].copy_from_slice(&middle);
-        self.runs.truncate(new_count);
+        self.slots[middle_at..].iter_mut().zip(middle).for_each(|(slot, run)| *slot = *run);
+        if tail.len > 0 {
+            self.slots[tail_at] = tail;
+        }
+        self.count = count;
         self.len -= range.end - range.start;
         self.len += insert.iter().map(|run| run.len).sum::<u32>();
         None

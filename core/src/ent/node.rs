@@ -84,10 +84,12 @@ impl Node {
     #[inline]
     fn sums(&self) -> Sums {
         match self {
-            Self::Leaf(leaf) => {
-                let runs = leaf.runs().len() as u32;
-                Sums { len: leaf.len(), runs, bytes: bytes_of::<Leaf>(), height: 0 }
-            }
+            Self::Leaf(leaf) => Sums {
+                len: leaf.len(),
+                runs: leaf.run_count(),
+                bytes: bytes_of::<Leaf>(),
+                height: 0,
+            },
             Self::Branch(branch) => branch.sums,
             // A page opens into a balanced tree.
             Self::Page(page) => {
