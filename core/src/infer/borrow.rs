@@ -1,44 +1,18 @@
-//! Finds passages of other works, and fingerprints texts so that the likely works can be found.
+//! Finds passages of other works.
 
 use super::excerpt::{Excerpt, trace_both};
 use super::ledger::Ledger;
+use super::phrases::FINGERPRINTED_RUN;
 use super::sift::Evidence;
 use super::span::Span;
 use super::stock::Stock;
 use super::token::Tokens;
 use super::{Origin, align, to_chars};
 
-const SHINGLE: usize = 6;
-const WINDOW: usize = 7;
-/// An exact run of this length holds a whole window of shingles, and so shares a fingerprint.
-const NEEDED: Evidence = Evidence {
-    whole_bits: 96.0,
-    fragment_bits: 200.0,
-    exact: SHINGLE + WINDOW - 1,
-    versions: false,
-};
+const NEEDED: Evidence =
+    Evidence { whole_bits: 96.0, fragment_bits: 200.0, exact: FINGERPRINTED_RUN, versions: false };
 /// How many copies of one passage are found.
 const MAX_COPIES: usize = 4;
-
-/// Hashes that stand for the passages of `text`, whatever their wrapping and indentation: sorted,
-/// distinct, and about one for every four words.
-///
-/// A passage that [`Inference::borrow`](super::Inference::borrow) accepts shares at least one with
-/// its source. They are for use in memory, and may differ between builds. O(n log n).
-pub fn fingerprints(text: &str) -> Vec<u64> {
-    let tokens = Tokens::new(text);
-    let shingles: Vec<u64> =
-        (SHINGLE..=tokens.len()).map(|end| tokens.shingle(end - SHINGLE..end)).collect();
-    let mut prints: Vec<u64> = Vec::new();
-    for least in shingles.windows(WINDOW).filter_map(|window| window.iter().min()) {
-        if prints.last() != Some(least) {
-            prints.push(*least);
-        }
-    }
-    prints.sort_unstable();
-    prints.dedup();
-    prints
-}
 
 /// The unexplained text, if there is enough of it to hold a borrowed passage.
 pub fn room(ledger: &Ledger) -> Option<Excerpt> {

@@ -10,6 +10,7 @@ mod history;
 mod ledger;
 mod order;
 mod pairing;
+mod phrases;
 mod restore;
 mod rewrite;
 mod script;
@@ -23,8 +24,8 @@ mod stray;
 mod tests;
 mod token;
 
-pub use borrow::fingerprints;
 use ledger::Ledger;
+pub use phrases::Phrases;
 
 /// A stretch of a weave, with the logical times at which it was inserted and last deleted.
 ///

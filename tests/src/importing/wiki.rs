@@ -143,6 +143,16 @@ async fn text_that_comes_back_late_in_a_long_history_keeps_its_author() {
     assert_eq!(scene.credit("A", MILL).await, "Carol A@60");
 }
 
+#[tokio::test]
+async fn a_revert_of_a_move_and_a_rewrite_brings_back_every_identity() {
+    let scene = Scene::new().await;
+    let (first, spoilt) = (format!("{SEA}Yes, so.\n{HILL}{MILL}"), format!("{MILL}No!\n{SEA}"));
+    let revisions =
+        [revision(1, "Alice", &first), revision(2, "Bob", &spoilt), revision(3, "Carol", &first)];
+    import(&scene, export(&[page(1, "A", &revisions)]));
+    assert_eq!(scene.credit("A", &first).await, "Alice A@1");
+}
+
 #[test]
 fn junk_is_imported_or_refused_and_never_crashes() {
     let (store, mut rng) = (Store::new(), StdRng::seed_from_u64(3));

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result};
-use entweave_core::infer::fingerprints;
+use entweave_core::infer::Phrases;
 use entweave_sdk::{ImportedDocument, TextSave, TextStep};
 
 use super::{
@@ -124,7 +124,7 @@ impl Replay<'_> {
     fn index(&mut self, version: &Version) -> Result<()> {
         if !self.passages.has(version) {
             let prints = match self.decode(version)? {
-                Some(Decoded::Text { text, .. }) => fingerprints(&text),
+                Some(Decoded::Text { text, .. }) => Phrases::of(&text).fingerprints(),
                 _ => Vec::new(),
             };
             self.passages.set(version, prints);
@@ -202,9 +202,11 @@ impl Replay<'_> {
                 indexed.push((descent, Vec::new()));
                 continue;
             };
-            let prints = fingerprints(&text);
+            let phrases = Phrases::of(&text);
+            let prints = phrases.fingerprints();
             let mut save = self.save(&descent.version, text, &signature);
             self.relate(&mut save, descent, &prints);
+            save.restores_nothing = self.restores_nothing(descent, &save.text, &phrases);
             self.feed.push(save.into())?;
             indexed.push((descent, prints));
         }
@@ -228,7 +230,7 @@ impl Replay<'_> {
     }
 
     /// Tells a save where its text may have come from.
-    fn relate(&mut self, save: &mut TextSave, descent: &Descent, prints: &[u64]) {
+    fn relate(&self, save: &mut TextSave, descent: &Descent, prints: &[u64]) {
         let Descent { version, base, merged } = descent;
         let commit = &self.history.graph.commits[version.commit];
         save.aside = !commit.on_trunk;
@@ -241,14 +243,15 @@ impl Replay<'_> {
             let other = holders.find(|other| other.file != version.file);
             save.related.extend(other.map(|other| self.version_name(other)));
         }
+    }
 
+    fn restores_nothing(&mut self, descent: &Descent, text: &str, phrases: &Phrases) -> bool {
+        let Descent { version, base, merged } = descent;
         if base.is_none() && merged.is_empty() {
             self.recalls.insert(version.file, Recall::default());
         }
-        if let Some(recall) = self.recalls.get_mut(&version.file) {
-            // A merge may delete what its author then keeps.
-            save.restores_nothing =
-                recall.restores_nothing(&save.text, prints) && merged.is_empty();
-        }
+        let recall = self.recalls.get_mut(&version.file);
+        // A merge may delete what its author then keeps.
+        recall.is_some_and(|recall| recall.restores_nothing(text, phrases)) && merged.is_empty()
     }
 }

@@ -6,7 +6,7 @@ mod page;
 use std::{collections::HashMap, path::Path};
 
 use anyhow::Result;
-use entweave_core::infer::fingerprints;
+use entweave_core::infer::Phrases;
 use entweave_sdk::{Client, ImportedDocument};
 
 use self::{
@@ -127,7 +127,7 @@ impl Wiki {
                 feed.report.skip("textless revision", &format!("{title} {place}"));
                 continue;
             };
-            let restores_nothing = recall.restores_nothing(text, &fingerprints(text)) && is_whole;
+            let restores_nothing = recall.restores_nothing(text, &Phrases::of(text)) && is_whole;
             if place < done {
                 continue;
             }

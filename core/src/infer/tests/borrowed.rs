@@ -1,5 +1,5 @@
 use super::*;
-use crate::infer::fingerprints;
+use crate::infer::Phrases;
 
 fn borrow(current: &str, new: &str, others: &[&str]) -> Vec<Match> {
     let mut inference = Inference::new(current, new);
@@ -44,6 +44,7 @@ fn short_phrases_and_idioms_of_code_are_not_borrowed() {
 
 #[test]
 fn fingerprints_ignore_layout_and_tell_texts_apart() {
+    let fingerprints = |text: &str| Phrases::of(text).fingerprints();
     let prints = fingerprints(FERRY);
     assert!(!prints.is_empty());
     assert_eq!(fingerprints(&FERRY.replace(' ', "\r\n    ")), prints);

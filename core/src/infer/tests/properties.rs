@@ -2,7 +2,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::infer::fingerprints;
+use crate::infer::Phrases;
 
 const PIECES: &[&str] = &[
     " ",
@@ -142,8 +142,9 @@ fn whatever_is_borrowed_shares_a_fingerprint_with_its_source() {
         inference.borrow(&[&other]);
         if !inference.finish().is_empty() {
             borrowed += 1;
-            let prints = fingerprints(&other);
-            assert!(fingerprints(&new).iter().any(|print| prints.contains(print)), "seed {seed}");
+            let prints = Phrases::of(&other).fingerprints();
+            let own = Phrases::of(&new).fingerprints();
+            assert!(own.iter().any(|print| prints.contains(print)), "seed {seed}");
         }
     }
     assert!(borrowed > 50, "only {borrowed} cases borrowed anything");

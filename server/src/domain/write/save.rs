@@ -11,12 +11,18 @@ use super::Head;
 use crate::{
     domain::{
         View,
-        gate::State,
+        gate::{State, Work},
         input::{Body, Options, WorkRef},
     },
     error::{Error, Result},
-    schema::{records::Embed, tables::Embeds},
+    schema::{
+        records::Embed,
+        tables::{Embeds, Revisions},
+    },
 };
+
+/// How many revisions back a save looks for its very text, before it searches the whole weave.
+const REVERT_REACH: usize = 16;
 
 /// Where a save looks for the text that the current revision does not explain.
 pub struct Search<'s> {
@@ -91,6 +97,15 @@ impl<'v> View<'v> {
         let mut inference = Inference::new(&current, text);
         let mut past = Ent::default();
         if history && inference.wants_more() && head.work.may_see_history {
+            if let Some(runs) = self.recent_runs_reading(&head.work, text)? {
+                let (wanted, threads) = (runs.into_iter().map(Part::Kept), head.threads()?);
+                let wanted = Vec::from_iter(wanted);
+                return head.edit(
+                    author,
+                    true,
+                    |batch| Ok(batch.reshape(&wanted, Some(&threads))?),
+                );
+            }
             strands = self.known_strands(&head.work, head.frontier())?;
             // A past that is too large to read only goes unsearched: it must not stop the save.
             let size = strands.iter().map(|strand| strand.run.len as usize).sum();
@@ -129,6 +144,23 @@ impl<'v> View<'v> {
         wanted.push(Part::Typed(rest));
         let threads = restores.then(|| head.threads()).transpose()?;
         head.edit(author, true, |batch| Ok(batch.reshape(&wanted, threads.as_deref())?))
+    }
+
+    /// The runs of the latest of a work's last revisions that reads exactly `text`. Most reverts
+    /// are found so, without reading any deleted text but what they bring back.
+    fn recent_runs_reading(&self, work: &Work, text: &str) -> Result<Option<Vec<Run>>> {
+        let len = text.chars().count();
+        for number in (1..=work.record.head).rev().take(REVERT_REACH) {
+            if self.need::<Revisions>(&work.revision(number))?.len as usize != len {
+                continue;
+            }
+            let state = self.at_revision(work.clone(), number)?;
+            let ent = &state.edition.ent;
+            if self.text_to_match(&ent.contents(state.whole(), self)?, text)? == text {
+                return Ok(Some(ent.all_runs(self)?));
+            }
+        }
+        Ok(None)
     }
 }
 
