@@ -213,3 +213,16 @@ test("on a phone, a passage stays clear of its panel and the history is at hand"
   const words = await page.locator(".text > div", { hasText: "low down" }).boundingBox();
   assert.ok(words.y + words.height < (await panel(page).boundingBox()).y);
 });
+
+test("works named with dots alone open from the list and from their addresses", async () => {
+  for (const name of [".", ".."]) {
+    site.put(name, `Named ${name} only.`);
+    const page = await open("/?name=.");
+    await page.locator(".works").getByRole("link", { name, exact: true }).click();
+    await shows(page, `Named ${name} only.`);
+    const reopened = await open(site.json("ref", `${name}:"only"`).url);
+    await becomes(() => selected(reopened), "only");
+    await reopened.reload();
+    await becomes(() => selected(reopened), "only");
+  }
+});

@@ -48,6 +48,7 @@ use tokio::sync::watch;
 pub use view::View;
 pub use vitals::Vitals;
 pub use vtml::VtmlFile;
+pub use weave::work_path;
 
 use crate::{
     OpenError,

@@ -2,28 +2,16 @@
 
 use entweave_core::specifier::Specifier;
 use entweave_proto::v1::{self as pb, work_service_client::WorkServiceClient};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use percent_encoding::percent_decode_str;
 use tonic::Code;
 
 use super::{Caller, Failure};
-use crate::error::Error;
+use crate::{domain::work_path, error::Error};
 
 const SEPARATORS: [char; 7] = ['!', ':', '=', '#', '$', '@', '*'];
 
 /// The most places at which a name is tried to end.
 const TRIES: usize = 16;
-
-const IN_NAME: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-const IN_SPECIFIER: &AsciiSet = &IN_NAME
-    .remove(b'!')
-    .remove(b':')
-    .remove(b'=')
-    .remove(b'#')
-    .remove(b'$')
-    .remove(b'@')
-    .remove(b'*')
-    .remove(b'+')
-    .remove(b'\'');
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Address {
@@ -81,7 +69,6 @@ impl Address {
     }
 
     pub fn path(&self) -> String {
-        let name = utf8_percent_encode(&self.name, IN_NAME);
-        format!("/w/{name}{}", utf8_percent_encode(&self.specifier, IN_SPECIFIER))
+        work_path(&self.name, &self.specifier)
     }
 }

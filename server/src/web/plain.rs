@@ -42,7 +42,8 @@ struct Resource {
 impl Resource {
     async fn fetch(caller: &Caller, address: &Address, rev: Option<u32>) -> Result<Self, Failure> {
         let (mut passage, mut text) = (None, String::new());
-        if address.specifier.is_empty() {
+        // A bare `=` is the work itself.
+        if matches!(address.specifier.as_str(), "" | "=") {
             let span =
                 pb::Span { version: Some(version(named(&address.name), rev)), selection: None };
             let request = pb::ReadRequest { span: Some(span), ..Default::default() };

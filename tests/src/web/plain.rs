@@ -46,6 +46,23 @@ async fn get_gives_the_bare_text_of_any_version() {
 }
 
 #[tokio::test]
+async fn an_address_holds_nothing_that_a_client_would_drop() {
+    let store = Store::new();
+    let served = store.serve();
+    let client = served.client().await;
+    client.put("..", "dots").await.unwrap();
+    store.ok(&["edit", "..", "--branch", "Bob's #1?", "--at", "4", "--insert", "!"]);
+    for (work, path, text) in
+        [("..", "/w/..=", "dots"), ("..=Bob's #1?", "/w/..='Bob''s%20%231%3F'", "dots!")]
+    {
+        assert_eq!(client.specify(work).await.unwrap().path, path);
+        let answer = ask(&served, Some(&served.token), &format!("GET {path}"), "", "").await;
+        assert_eq!(answer.body, text);
+    }
+    assert_eq!(ask(&served, Some(&served.token), "GET /w/..=?rev=1", "", "").await.body, "dots");
+}
+
+#[tokio::test]
 async fn put_saves_only_over_the_text_that_was_read() {
     let store = Store::new();
     let served = store.serve();

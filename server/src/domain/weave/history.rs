@@ -39,9 +39,12 @@ pub(super) fn strands_since(
     section: &Section,
     floor: &[AtomId],
 ) -> Result<Vec<Strand>> {
-    let floor = weave.version(floor)?;
     let mut strands = weave.strands(section)?;
-    strands.retain(|strand| !strand.deleted_by.iter().any(|&(by, _)| weave.includes(&floor, by)));
+    if !floor.is_empty() {
+        let floor = weave.version(floor)?;
+        strands
+            .retain(|strand| !strand.deleted_by.iter().any(|&(by, _)| weave.includes(&floor, by)));
+    }
     Ok(strands)
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use entweave_core::{AtomId, Bound, Position, specifier::quote_label};
 use entweave_proto::v1 as pb;
 
-use super::codes::YarnCodes;
+use super::{codes::YarnCodes, work_path};
 use crate::{
     domain::{
         View,
@@ -15,15 +15,6 @@ use crate::{
     error::{Error, Result},
     schema::records::Title,
 };
-
-/// Percent-encodes all but letters, digits and `plain`.
-fn encode(text: &str, plain: &str) -> String {
-    let byte = |byte: u8| match char::from(byte) {
-        c if c.is_ascii_alphanumeric() || plain.contains(c) => c.to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    text.bytes().map(byte).collect()
-}
 
 fn names(codes: &YarnCodes, atoms: &[AtomId]) -> Result<String> {
     let mut names = atoms.iter().map(|&atom| codes.name(atom)).collect::<Result<Vec<_>>>()?;
@@ -43,16 +34,14 @@ impl View<'_> {
             work.truncate(work.len() - label.len() - 1);
             specifier = format!("={}", quote_label(label));
         }
-        let branch = encode(&specifier, "='-._~");
-        let mut rest = String::new();
         if !matches!(span.version, VersionRef::Work(_, At::Head)) {
-            rest = format!("!{}", names(&codes, &state.edition.frontier)?);
+            specifier += &format!("!{}", names(&codes, &state.edition.frontier)?);
         }
         if !matches!(span.selection, Selection::All) {
-            rest += &self.fragment(&state, range, &codes)?;
+            specifier += &self.fragment(&state, range, &codes)?;
         }
-        let path = format!("/w/{}{branch}{rest}", encode(&work, "-._~"));
-        Ok(pb::SpecifyResponse { work, specifier: specifier + &rest, path })
+        let path = work_path(&work, &specifier);
+        Ok(pb::SpecifyResponse { work, specifier, path })
     }
 
     /// Both bounds lie inside the passage, so that they go with it when it moves.

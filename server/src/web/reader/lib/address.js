@@ -49,6 +49,8 @@ export function pathOf(name, params = []) {
   const escape = (/** @type {string} */ sign) => `%${sign.charCodeAt(0).toString(16)}`;
   const encoded = encodeURIComponent(name).replace(/[!*]/g, (sign) => escape(sign).toUpperCase());
   const ordered = [...without(params, "#"), ...only(params, "#")];
+  // Browsers drop a segment of dots however it is encoded. A bare `=` is the work itself.
+  if (/^\.\.?$/.test(name) && without(params, "#").length === 0) ordered.unshift("=");
   const parts = ordered.map(
     (param) => param[0] + encodeURI(param.slice(1)).replace(/[?#]/g, escape),
   );
