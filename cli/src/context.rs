@@ -56,6 +56,12 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Refuses to go on if the command has opened the store itself.
+    pub fn require_server(&self) -> Result<()> {
+        let refusal = || failed("no server runs on this store", "start one with `entweave serve`");
+        self.server_url().map(drop).ok_or_else(refusal)
+    }
+
     /// The URL of `path` on the server, or on one that would be started with no flags.
     pub fn url_of(&self, path: &str) -> String {
         match self.server_url() {

@@ -25,6 +25,11 @@ pub fn failed(message: impl Display, hint: impl Display) -> anyhow::Error {
     Failure { message: message.to_string(), hint: hint.to_string(), status: 1 }.into()
 }
 
+/// Another error with all its causes, and a way out.
+pub fn hinted(error: &anyhow::Error, hint: impl Display) -> anyhow::Error {
+    failed(describe(error), hint)
+}
+
 /// The arguments are wrong in a way that clap cannot see.
 pub fn wrong_usage(message: impl Display, hint: impl Display) -> anyhow::Error {
     Failure { message: message.to_string(), hint: hint.to_string(), status: 2 }.into()

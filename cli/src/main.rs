@@ -80,20 +80,30 @@ mod tests {
             .collect()
     }
 
+    /// The subcommands that an example runs, from the outermost.
+    fn commands_of(example: &str) -> Vec<String> {
+        let parsed = Cli::command().try_get_matches_from(words(example));
+        let matches = parsed.unwrap_or_else(|error| panic!("{example}: {error}"));
+        let nested = std::iter::successors(matches.subcommand(), |(_, inner)| inner.subcommand());
+        nested.map(|(name, _)| name.to_owned()).collect()
+    }
+
     #[test]
-    fn every_command_has_examples_that_parse() {
+    fn every_command_explains_its_arguments_and_has_an_example_of_itself() {
         Cli::command().debug_assert();
-        let mut commands = vec![Cli::command()];
-        while let Some(command) = commands.pop() {
+        let mut commands = vec![(Vec::new(), Cli::command())];
+        while let Some((path, command)) = commands.pop() {
             let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-            let examples: Vec<_> = help.lines().filter(|l| l.starts_with("  entweave ")).collect();
-            assert!(!examples.is_empty(), "{} has no example", command.get_name());
-            for example in examples {
-                if let Err(error) = Cli::try_parse_from(words(example)) {
-                    panic!("{example}: {error}");
-                }
+            let examples = help.lines().filter(|line| line.starts_with("  entweave "));
+            let run: Vec<_> = examples.map(commands_of).collect();
+            assert!(run.iter().any(|run| run.starts_with(&path)), "{path:?} has no example");
+            for argument in command.get_arguments() {
+                assert!(argument.get_help().is_some(), "{path:?}: {argument} has no help");
             }
-            commands.extend(command.get_subcommands().cloned());
+            for inner in command.get_subcommands() {
+                let path = [&path[..], &[inner.get_name().to_owned()]].concat();
+                commands.push((path, inner.clone()));
+            }
         }
     }
 }

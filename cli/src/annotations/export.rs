@@ -4,14 +4,13 @@ use std::{collections::HashSet, ops::Range};
 
 use anyhow::Result;
 use entweave_sdk::{Client, End, Hit, Link, LinkId, Span, Version};
-use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use super::{END, LINK_IRI, MOTIVATIONS};
 use crate::{
     args::{Branches, RefArg},
     context::Context,
-    output::style,
+    output::json,
 };
 
 /// The characters of a quote's prefix and suffix.
@@ -27,7 +26,7 @@ pub struct Args {
     #[arg(value_name = "REF")]
     reference: RefArg,
     /// Only links whose endorsements pass this
-    #[arg(long)]
+    #[arg(long, value_name = "F")]
     filter: Option<String>,
     /// The address at which the text is published [default: its address on this server]
     #[arg(long, value_name = "URL")]
@@ -77,10 +76,10 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
         collection["first"] =
             json!({"id": page, "type": "AnnotationPage", "startIndex": 0, "items": items});
     }
-    match (cx.out.wants_json, cx.out.is_terminal) {
-        (true, _) => cx.out.json(collection),
-        (false, true) => cx.out.text(style::PLAIN, &format!("{collection:#}\n")),
-        (false, false) => cx.out.raw(format!("{collection:#}\n")),
+    if cx.out.wants_json {
+        cx.out.json(collection);
+    } else {
+        cx.out.document(&format!("{collection:#}\n"));
     }
     Ok(())
 }
@@ -112,12 +111,11 @@ impl Exporter<'_> {
                 }
             }
         }
-        let created = Timestamp::try_from(link.time).unwrap_or_default();
         let mut annotation = json!({
             "id": format!("{LINK_IRI}{}", link.id),
             "type": "Annotation",
             "creator": {"type": "Person", "name": link.author},
-            "created": created.to_string(),
+            "created": json::time(link.time),
         });
         for (name, mut values) in
             [("motivation", motivations), ("body", bodies), ("target", targets)]

@@ -6,9 +6,14 @@ mod file;
 mod import;
 mod model;
 mod plan;
+mod report;
+mod write;
 
 pub use export::{Args as ExportArgs, run as export};
 pub use import::{Args as ImportArgs, run as import};
+
+/// The most places of an ambiguous quote, and the most sources, that a message lists.
+const LISTED: usize = 10;
 
 /// Our own property: the end of a link that a target or a body belongs to.
 const END: &str = "entweave:end";

@@ -70,7 +70,7 @@ impl Document {
 /// The work that a reader's address such as `http://host/w/NAME='BRANCH'!Al05` names.
 pub fn work_at(address: &str) -> Option<String> {
     let path = address.split_once("://")?.1.split_once('/')?.1.strip_prefix("w/")?;
-    let work = path.split(['!', '#', '$', '?']).next()?.replace('\'', "");
+    let work = path.split(['!', '#', '$', '?']).next()?.trim_end_matches('=').replace('\'', "");
     Some(percent_decode_str(&work).decode_utf8().ok()?.into_owned())
 }
 

@@ -41,18 +41,19 @@ pub struct View {
     pub edition: bool,
 }
 
+/// Reads the name of a work that exists. `essay@3` is no such name, and "no work" would mislead.
+pub fn work_name(text: &str) -> Result<String, String> {
+    match address::parse_span(text) {
+        Ok(Address { name, .. }) if name != text => {
+            Err(format!("this takes a work ({name}), not a revision or a passage of one"))
+        }
+        _ => Ok(text.to_owned()),
+    }
+}
+
 impl RefArg {
     fn of(address: &Address) -> Self {
         Self { name: address.name.to_owned(), revision: address.revision }
-    }
-
-    /// For a command that makes no sense without `@REV`.
-    pub fn required_revision(&self) -> Result<u32> {
-        self.revision.ok_or_else(|| {
-            let name = &self.name;
-            let hint = format!("write {name}@REV; `entweave log {name}` lists the revisions");
-            wrong_usage("no revision is named", hint)
-        })
     }
 
     pub fn version(&self, branches: &Branches) -> Version {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use entweave_sdk::Edits;
 
-use crate::input::{Charset, Input};
+use super::{Body, FileArgs};
 
 #[derive(Debug, clap::Args)]
 pub struct SpliceArgs {
@@ -14,39 +14,27 @@ pub struct SpliceArgs {
     delete: u64,
     /// Insert this text
     #[arg(long, value_name = "TEXT", group = "inserted", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["blob", "encoding"])]
     insert: Option<String>,
-    /// Insert a file's text (- is standard input)
+    /// Insert this file (- is standard input)
     #[arg(long, value_name = "FILE", group = "inserted")]
     file: Option<PathBuf>,
-    /// The file's encoding, if it should not be detected
-    #[arg(long, value_name = "NAME", requires = "file")]
-    encoding: Option<Charset>,
-    /// Insert a file's bytes as one element
-    #[arg(long, value_name = "FILE", group = "inserted")]
-    blob: Option<PathBuf>,
-    /// The blob's type, such as image/png, if it should not be detected
-    #[arg(long, value_name = "TYPE", requires = "blob")]
-    media_type: Option<String>,
+    #[command(flatten)]
+    how: FileArgs,
 }
 
 impl SpliceArgs {
     /// Reads the file, if one is named.
     pub fn edits(self, at: u64) -> Result<Edits> {
-        if let Some(path) = &self.blob {
-            let input = Input::read(path)?;
-            let media_type = self.media_type.unwrap_or_else(|| input.media_type().to_owned());
-            return Ok(Edits::new().delete(at, self.delete).blob(
-                at,
-                media_type,
-                input.into_bytes(),
-            ));
-        }
-        let text = match &self.file {
-            Some(path) => {
-                Input::read(path)?.into_text(self.encoding, "insert it with --blob FILE")?
-            }
-            None => self.insert.unwrap_or_default(),
+        let body = match &self.file {
+            Some(path) => self.how.read(path)?,
+            None => Body::Text(self.insert.unwrap_or_default()),
         };
-        Ok(Edits::new().splice(at, self.delete, text))
+        Ok(match body {
+            Body::Text(text) => Edits::new().splice(at, self.delete, text),
+            Body::Blob { media_type, bytes } => {
+                Edits::new().delete(at, self.delete).blob(at, media_type, bytes)
+            }
+        })
     }
 }

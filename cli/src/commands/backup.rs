@@ -1,6 +1,6 @@
 use std::{
     fs::{self, File},
-    io::{self, IsTerminal, Write},
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
@@ -10,7 +10,7 @@ use indicatif::HumanBytes;
 use serde_json::json;
 use tempfile::NamedTempFile;
 
-use crate::{context::Context, failure::wrong_usage};
+use crate::context::Context;
 
 /// Write a consistent copy of the store to a file
 #[derive(Debug, clap::Args)]
@@ -28,10 +28,7 @@ pub struct Args {
 
 pub async fn run(Args { file }: Args, cx: &mut Context<'_>) -> Result<()> {
     if file == Path::new("-") {
-        if cx.out.wants_json || io::stdout().is_terminal() {
-            let message = "a backup is not for a terminal, and is no JSON";
-            return Err(wrong_usage(message, "name a file, or pipe it on without --json"));
-        }
+        cx.out.require_pipe("a backup")?;
         return copy(&cx.client().await?, &mut io::stdout(), &file).await.map(drop);
     }
     let bytes = save(&cx.client().await?, &file).await?;

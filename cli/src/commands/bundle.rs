@@ -7,7 +7,7 @@ use anyhow::{Context as _, Result};
 use indicatif::HumanBytes;
 use serde_json::json;
 
-use crate::{context::Context, failure::wrong_usage};
+use crate::{args::work_name, context::Context};
 
 /// Write a work to a file that another store can pull
 #[derive(Debug, clap::Args)]
@@ -19,6 +19,7 @@ Examples:
 )]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// The file, or - for standard output
     file: PathBuf,
@@ -29,9 +30,8 @@ pub struct Args {
 
 pub async fn run(Args { name, file, store_name }: Args, cx: &mut Context<'_>) -> Result<()> {
     let is_piped = file == Path::new("-");
-    if is_piped && (cx.out.wants_json || cx.out.is_terminal) {
-        let message = "a bundle is not for a terminal, and is no JSON";
-        return Err(wrong_usage(message, "name a file, or pipe it on without --json"));
+    if is_piped {
+        cx.out.require_pipe("a bundle")?;
     }
     let parts = cx.client().await?.export_bundle(&*name, &store_name.unwrap_or_default());
     let bundle = parts.await?.concat();

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use crate::{
     args::{SpanArg, View, pinned},
     context::Context,
-    failure::{failed, wrong_usage},
-    output::{count, json, style},
+    failure::failed,
+    output::{count, json},
 };
 
 /// Print a text, or a passage of it
@@ -34,9 +34,8 @@ pub struct Args {
 
 pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let span = cx.span(&args.span, &args.view)?;
-    if args.blob && (cx.out.wants_json || cx.out.is_terminal) {
-        let hint = "send it to a file with `> FILE`, and without --json";
-        return Err(wrong_usage("a blob is raw bytes", hint));
+    if args.blob {
+        cx.out.require_pipe("a blob")?;
     }
     let client = cx.client().await?;
     let read = client.read(span).unexpanded(args.unexpanded || args.blob);
@@ -45,7 +44,7 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     } else if cx.out.wants_json {
         cx.out.json(text_json(read.await?));
     } else if cx.out.is_terminal {
-        cx.out.text(style::PLAIN, &read.await?.text);
+        cx.out.document(&read.await?.text);
     } else {
         let (_, mut parts) = read.parts().await?;
         while let Some(part) = parts.next().await? {
@@ -86,7 +85,7 @@ fn text_json(Text { passage, text, embeds, .. }: Text) -> Value {
         _ => json!({"at": embed.at, "kind": "unknown"}),
     };
     json!({
-        "work": passage.work,
+        "work": json::or_null(passage.work),
         "revision": passage.revision,
         "edition": passage.edition.map(|edition| edition.to_string()),
         "weft": passage.weft.to_string(),

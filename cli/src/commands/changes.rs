@@ -35,7 +35,7 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
                 "change": change.id.as_str(),
                 "author": change.author,
                 "kind": kind(change).0,
-                "len": change.length,
+                "length": change.length,
                 "text": change.text,
             })
         };

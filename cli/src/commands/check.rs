@@ -26,7 +26,10 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let checked = if args.rebuild { client.rebuild().await? } else { client.check().await? };
     let Checked { problems, problem_count, mended, records, works, revisions, .. } = checked;
     if cx.out.wants_json {
-        let problem = |Problem { work, message, derived, .. }: &Problem| json!({"work": work, "message": message, "derived": derived});
+        let problem = |Problem { work, message, derived, .. }: &Problem| {
+            let work = json::or_null(work.as_str());
+            json!({"work": work, "message": message, "derived": derived})
+        };
         cx.out.json(json!({
             "problems": json::list(&problems, problem),
             "problem_count": problem_count,

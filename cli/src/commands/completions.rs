@@ -7,7 +7,8 @@ use crate::{Cli, context::Context};
 /// Print a completion script for a shell
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
-  entweave completions bash > ~/.local/share/bash-completion/completions/entweave")]
+  entweave completions bash > ~/.local/share/bash-completion/completions/entweave
+  entweave completions fish > ~/.config/fish/completions/entweave.fish")]
 pub struct Args {
     /// The shell
     shell: Shell,

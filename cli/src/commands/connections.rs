@@ -1,5 +1,3 @@
-use std::ops::Range;
-
 use anyhow::Result;
 use entweave_sdk::{HeldBy, SharedWith};
 use serde_json::json;
@@ -32,9 +30,12 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let version = pinned(&passage, &args.text, &args.view);
     let found = client.connections(&version).filter(args.filter.unwrap_or_default()).await?;
     if cx.out.wants_json {
-        let pairs = |ranges: &[Range<u64>]| json::list(ranges, |it| json!([it.start, it.end]));
-        let work = |it: &SharedWith| json!({"work": it.holder.work, "ranges": pairs(&it.ranges)});
-        let link = |it: &HeldBy| json!({"link": it.link.id.to_string(), "end": it.end, "ranges": pairs(&it.ranges)});
+        let work =
+            |it: &SharedWith| json!({"work": it.holder.work, "ranges": json::ranges(&it.ranges)});
+        let link = |held: &HeldBy| {
+            let ranges = json::ranges(&held.ranges);
+            json!({"link": held.link.id.as_str(), "end": held.end, "ranges": ranges})
+        };
         let (works, links) = (json::list(&found.works, work), json::list(&found.links, link));
         cx.out.json(json!({"works": works, "links": links, "incomplete": found.incomplete}));
         return Ok(());

@@ -5,7 +5,7 @@ use entweave_sdk::Weft;
 use serde_json::json;
 
 use crate::{
-    args::{Branches, SpliceArgs, WriteArgs},
+    args::{Branches, SpliceArgs, WriteArgs, work_name},
     context::Context,
     output::json,
 };
@@ -15,9 +15,10 @@ use crate::{
 #[command(after_help = "Examples:
   entweave edit essay --at 13 --delete 3 --insert young
   entweave edit essay --at 0 --insert 'Once, ' --base 4
-  entweave edit essay --at 42 --blob harbour.png")]
+  entweave edit essay --at 42 --file harbour.png --blob")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// The position
     #[arg(long, value_name = "N")]

@@ -1,7 +1,7 @@
 use anyhow::Result;
 use serde_json::json;
 
-use crate::{annotations, context::Context, failure::warn, output::style};
+use crate::{annotations, args::work_name, context::Context, failure::warn};
 
 /// Write out a work's versions or links in an open format
 #[derive(Debug, clap::Args)]
@@ -26,6 +26,7 @@ enum Format {
   entweave export vtml essay --forks --external-from 5 > essay.vtml")]
 struct VtmlArgs {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// Include the works that were forked from it
     #[arg(long)]
@@ -54,10 +55,8 @@ async fn vtml(
     exported.warnings.iter().for_each(warn);
     if cx.out.wants_json {
         cx.out.json(json!({"work": name, "text": exported.text, "warnings": exported.warnings}));
-    } else if cx.out.is_terminal {
-        cx.out.text(style::PLAIN, &exported.text);
     } else {
-        cx.out.raw(exported.text);
+        cx.out.document(&exported.text);
     }
     Ok(())
 }

@@ -1,6 +1,9 @@
 use anyhow::Result;
 
-use crate::{args::Branches, context::Context};
+use crate::{
+    args::{Branches, work_name},
+    context::Context,
+};
 
 /// End the editing of a work; it can still be quoted, linked and forked
 #[derive(Debug, clap::Args)]
@@ -8,6 +11,7 @@ use crate::{args::Branches, context::Context};
   entweave freeze essay")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// Thaw it (for administrators)
     #[arg(long)]

@@ -3,7 +3,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use crate::{
-    args::{Branches, lifetime},
+    args::{Branches, lifetime, work_name},
     context::Context,
 };
 
@@ -15,6 +15,7 @@ Examples:
   entweave grab essay --lease 2h")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// How long until the work is free again by itself [default: 15m]
     #[arg(long, value_name = "TIME", value_parser = lifetime)]

@@ -2,7 +2,7 @@ use anyhow::Result;
 use entweave_sdk::Edits;
 
 use crate::{
-    args::{Branches, RefArg, View, WriteArgs},
+    args::{Branches, RefArg, View, WriteArgs, work_name},
     context::Context,
 };
 
@@ -17,7 +17,7 @@ pub struct Args {
     #[arg(required = true, value_name = "REF")]
     texts: Vec<RefArg>,
     /// The work that gets them
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = work_name)]
     into: String,
     /// The position
     #[arg(long, value_name = "N")]

@@ -54,8 +54,8 @@ enum Action {
         guard: Guard,
     },
     /// Take a link out of listings
-    #[command(visible_alias = "rm", after_help = "Examples:\n  entweave link remove LINK")]
-    Remove {
+    #[command(after_help = "Examples:\n  entweave link rm LINK")]
+    Rm {
         /// The link's id
         link: LinkId,
         /// Bring it back
@@ -126,8 +126,8 @@ async fn act(action: Action, cx: &mut Context<'_>) -> Result<Link> {
             let revise = client.revise_link(&link, ends.resolve(cx)?, &borrowed(&drop));
             guard.apply(cx, revise).await?
         }
-        Action::Remove { link, undo: false } => client.remove_link(&link).await?,
-        Action::Remove { link, undo: true } => client.unremove_link(&link).await?,
+        Action::Rm { link, undo: false } => client.remove_link(&link).await?,
+        Action::Rm { link, undo: true } => client.unremove_link(&link).await?,
     })
 }
 

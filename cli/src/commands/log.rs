@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::log_tree;
 use crate::{
-    args::Branches,
+    args::{Branches, work_name},
     context::Context,
     output::{Cell, Table, json, local_time, spaced, style},
 };
@@ -17,6 +17,7 @@ use crate::{
   entweave log essay --tree")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// Only revisions whose endorsements pass this
     #[arg(long, value_name = "F")]

@@ -1,13 +1,10 @@
-use std::ops::Range;
-
 use anyhow::Result;
-use entweave_sdk::{ChangeId, Choice, Client, Merged, Written};
-use serde_json::json;
+use entweave_sdk::{ChangeId, Choice, Merged};
 
 use crate::{
-    args::{Branches, RefArg, WriteArgs},
+    args::{Branches, RefArg, WriteArgs, work_name},
     context::Context,
-    output::{Cell, Table, excerpts, json, style},
+    output::json,
 };
 
 /// Merge a fork or a branch into a work of its family
@@ -23,7 +20,7 @@ pub struct Args {
     #[arg(value_name = "REF")]
     source: RefArg,
     /// The work that takes it in
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = work_name)]
     into: String,
     /// Take this change, and refuse all that are not accepted
     #[arg(long, value_name = "CHANGE")]
@@ -55,31 +52,11 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     }
     let Merged { written, conflicts, .. } = args.write.apply(cx, merge).await?;
     if cx.out.wants_json {
-        let conflicts = json::list(&conflicts, |range| json::ranged(range, json!({})));
-        cx.out.json(json::joined(json::written(&written), json!({"conflicts": conflicts})));
+        cx.out.json(json::merged(&written, &conflicts));
         return Ok(());
     }
     cx.out.written("merged into", &written);
-    print_conflicts(cx, &client, &written, &conflicts).await
-}
-
-pub async fn print_conflicts(
-    cx: &mut Context<'_>,
-    client: &Client,
-    written: &Written,
-    conflicts: &[Range<u64>],
-) -> Result<()> {
-    if conflicts.is_empty() {
-        return Ok(());
-    }
-    let mut table = Table::default();
-    let texts = excerpts(client, &written.version(), conflicts).await?;
-    for (range, text) in conflicts.iter().zip(texts) {
-        let both = Cell::new(style::DOUBTFUL, "both sides changed");
-        table.row([both, Cell::span(&written.work, range), Cell::plain(text)]);
-    }
-    table.print(cx.out, "");
-    Ok(())
+    cx.out.conflicts(&client, &written, &conflicts).await
 }
 
 fn choices(changes: Vec<ChangeId>, authors: Vec<String>) -> Option<Vec<Choice>> {

@@ -20,7 +20,6 @@ mod fork;
 mod freeze;
 mod grab;
 mod import;
-mod import_history;
 mod include;
 mod label;
 mod link;

@@ -4,7 +4,6 @@ use serde_json::json;
 use crate::{
     args::{SpanArg, View},
     context::Context,
-    failure::failed,
     output::{Cell, style},
 };
 
@@ -24,12 +23,7 @@ pub struct Args {
 
 pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let client = cx.client().await?;
-    if cx.server_url().is_none() {
-        return Err(failed(
-            "no server is running on this store",
-            "start one with `entweave serve`",
-        ));
-    }
+    cx.require_server()?;
     let destination = match &args.span {
         Some(span) => client.specify(cx.span(span, &args.view)?).await?.path,
         None => String::new(),

@@ -1,11 +1,13 @@
-use std::{path::Path, time::Duration};
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use anyhow::Result;
 use entweave_sdk::{Client, PullOptions, Pulled, Reason, Watcher, Write};
 use indicatif::HumanBytes;
 use serde_json::json;
 
-use super::merge::print_conflicts;
 use crate::{
     args::{WriteArgs, variable},
     context::Context,
@@ -45,7 +47,7 @@ pub struct Args {
     peer_name: Option<String>,
     /// Trust the certificates in this PEM file for the peer
     #[arg(long, value_name = "FILE", requires = "name")]
-    peer_ca: Option<std::path::PathBuf>,
+    peer_ca: Option<PathBuf>,
     /// Take the peer's word for this store's own edits, which a restore has lost
     #[arg(long)]
     recover: bool,
@@ -90,9 +92,9 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let (peer, client) = (args.peer().await?, cx.client().await?);
     let peer_name = args.peer_name.clone().unwrap_or_else(|| host(&args.from));
     let pull = |cx: &Context| args.apply(cx, client.pull(&peer, &peer_name, name.as_str()));
-    if args.follow && cx.server_url().is_none() {
+    if args.follow {
         // Holding the store would keep every other command out for good.
-        return Err(failed("no server runs on this store", "start `entweave serve`, then follow"));
+        cx.require_server()?;
     }
     // The watch starts first, so that no revision falls between it and the pull.
     let watcher = if args.follow { Some(peer.watch(name.as_str()).await) } else { None };
@@ -131,14 +133,12 @@ async fn wait_for_news(watcher: &mut Watcher) {
 async fn print(cx: &mut Context<'_>, client: &Client, pulled: &Pulled) -> Result<()> {
     let Pulled { written, conflicts, changes, links, bytes, .. } = pulled;
     if cx.out.wants_json {
-        let conflicts = json::list(conflicts, |range| json::ranged(range, json!({})));
-        let more =
-            json!({"conflicts": conflicts, "changes": changes, "links": links, "bytes": bytes});
-        cx.out.json(json::joined(json::written(written), more));
+        let more = json!({"changes": changes, "links": links, "bytes": bytes});
+        cx.out.json(json::joined(json::merged(written, conflicts), more));
         return Ok(());
     }
     cx.out.written("pulled into", written);
     let (changes, links) = (count(*changes, "new change"), count(*links, "link"));
     cx.out.cells([Cell::faint(format!("{changes} and {links} in {}", HumanBytes(*bytes)))]);
-    print_conflicts(cx, client, written, conflicts).await
+    cx.out.conflicts(client, written, conflicts).await
 }

@@ -3,9 +3,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::{
-    args::{Branches, WriteArgs},
+    args::{Body, Branches, FileArgs, WriteArgs},
     context::Context,
-    input::{Charset, Input},
 };
 
 /// Create a work from a file, or save a new text over it
@@ -20,15 +19,8 @@ pub struct Args {
     name: String,
     /// The file, or - for standard input
     file: PathBuf,
-    /// The file's encoding, if it should not be detected
-    #[arg(long, value_name = "NAME", conflicts_with = "blob")]
-    encoding: Option<Charset>,
-    /// Store the file's bytes as one element
-    #[arg(long)]
-    blob: bool,
-    /// The blob's type, such as image/png, if it should not be detected
-    #[arg(long, value_name = "TYPE", requires = "blob")]
-    media_type: Option<String>,
+    #[command(flatten)]
+    how: FileArgs,
     #[command(flatten)]
     branches: Branches,
     #[command(flatten)]
@@ -36,14 +28,11 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
-    let (work, input) = (args.branches.of(&args.name), Input::read(&args.file)?);
-    let put = if args.blob {
-        let media_type = args.media_type.unwrap_or_else(|| input.media_type().to_owned());
-        cx.client().await?.put_blob(work, media_type, input.into_bytes())
-    } else {
-        let hint = "store it with --blob, or name its encoding with --encoding";
-        let text = input.into_text(args.encoding, hint)?;
-        cx.client().await?.put(work, text)
+    let (work, body) = (args.branches.of(&args.name), args.how.read(&args.file)?);
+    let client = cx.client().await?;
+    let put = match body {
+        Body::Text(text) => client.put(work, text),
+        Body::Blob { media_type, bytes } => client.put_blob(work, media_type, bytes),
     };
     let written = args.write.apply(cx, put).await?;
     cx.out.written("saved", &written);

@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::{
-    args::{Branches, WriteArgs},
+    args::{Branches, WriteArgs, work_name},
     context::Context,
 };
 
@@ -11,10 +11,10 @@ use crate::{
   entweave rebase lecture=Notes --onto lecture")]
 pub struct Args {
     /// The branch or fork
-    #[arg(value_name = "NAME")]
+    #[arg(value_name = "NAME", value_parser = work_name)]
     source: String,
     /// The work that gets its edits
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = work_name)]
     onto: String,
     #[command(flatten)]
     branches: Branches,

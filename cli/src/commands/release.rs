@@ -1,6 +1,9 @@
 use anyhow::Result;
 
-use crate::{args::Branches, context::Context};
+use crate::{
+    args::{Branches, work_name},
+    context::Context,
+};
 
 /// End a grab: your own, or any on a work that you own
 #[derive(Debug, clap::Args)]
@@ -8,6 +11,7 @@ use crate::{args::Branches, context::Context};
   entweave release essay")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     #[command(flatten)]
     branches: Branches,

@@ -1,6 +1,9 @@
 use anyhow::Result;
 
-use crate::{args::Guard, context::Context};
+use crate::{
+    args::{Guard, work_name},
+    context::Context,
+};
 
 /// Give a work another name; links and quotes hold
 #[derive(Debug, clap::Args)]
@@ -8,6 +11,7 @@ use crate::{args::Guard, context::Context};
   entweave rename essay essays/the-sea")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// Its new name
     new: String,

@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::{
-    args::{Branches, RefArg, View, WriteArgs},
+    args::{Branches, RefArg, View, WriteArgs, work_name},
     context::Context,
 };
 
@@ -12,6 +12,7 @@ use crate::{
   entweave revise essay --edition EDITION")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// What it is to show
     #[arg(value_name = "REF")]

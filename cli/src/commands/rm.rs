@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::{
-    args::{Branches, Guard},
+    args::{Branches, Guard, work_name},
     context::Context,
 };
 
@@ -12,6 +12,7 @@ use crate::{
   entweave rm essay --undo")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// Bring it back
     #[arg(long)]

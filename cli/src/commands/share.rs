@@ -1,7 +1,10 @@
 use anyhow::Result;
 use entweave_sdk::Sharing;
 
-use crate::{args::Branches, context::Context};
+use crate::{
+    args::{Branches, work_name},
+    context::Context,
+};
 
 /// Set who may read a work, edit it and see its history; with no flag, show that
 #[derive(Debug, clap::Args)]
@@ -10,6 +13,7 @@ use crate::{args::Branches, context::Context};
   entweave share essay")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// Who may read its current text
     #[arg(long, value_name = "CLUB")]

@@ -5,7 +5,7 @@ use entweave_sdk::{Mark, MarkKind, Shown};
 use serde_json::json;
 
 use crate::{
-    args::Branches,
+    args::{Branches, work_name},
     context::Context,
     output::{Output, json, style},
 };
@@ -21,6 +21,7 @@ Examples:
   entweave show greeting '#Bo02-Al05'")]
 pub struct Args {
     /// The work
+    #[arg(value_parser = work_name)]
     name: String,
     /// What to show of it; `ref` makes one
     specifier: Option<String>,
@@ -45,7 +46,8 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     if cx.out.wants_json {
         let mark = |mark: &Mark| {
             let kind = KINDS.iter().find(|kind| kind.0 == mark.kind).map_or("unknown", |k| k.1);
-            json::ranged(&mark.range, json!({"kind": kind, "author": mark.author}))
+            let author = json::or_null(mark.author.as_str());
+            json::ranged(&mark.range, json!({"kind": kind, "author": author}))
         };
         cx.out.json(json!({"text": shown.text, "marks": json::list(&shown.marks, mark)}));
     } else {

@@ -27,9 +27,9 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     if cx.out.wants_json {
         let quote = |quote: &Source| {
             let source = json!({
-                "work": quote.work,
+                "work": json::or_null(quote.work.as_str()),
                 "status": status(quote).0,
-                "revision": quote.revision,
+                "revision": json::or_null(quote.revision),
                 "now": quote.now.as_ref().map(|now| [now.start, now.end]),
             });
             json::ranged(&quote.range, source)

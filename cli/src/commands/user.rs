@@ -3,7 +3,7 @@ use std::time::Duration;
 use anyhow::Result;
 use serde_json::json;
 
-use crate::{args::lifetime, context::Context};
+use crate::{args::lifetime, context::Context, output::json};
 
 /// Add and list users
 #[derive(Debug, clap::Args)]
@@ -44,7 +44,7 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
             let users = client.clubs().await?.into_iter().filter(|club| club.is_user);
             let names: Vec<_> = users.map(|user| user.name).collect();
             if cx.out.wants_json {
-                cx.out.json(json!({"users": names}));
+                cx.out.json(json!({"users": json::list(&names, |name| json!({"user": name}))}));
             } else {
                 names.iter().for_each(|name| cx.out.line(name));
             }

@@ -3,7 +3,7 @@ use entweave_sdk::{Cursor, Event, EventKind, Reason};
 use serde_json::{Value, json};
 
 use crate::{
-    args::{Branches, SpanArg, View},
+    args::{Branches, SpanArg, View, work_name},
     context::Context,
     failure::failed,
     output::json,
@@ -20,7 +20,7 @@ Examples:
 )]
 pub struct Args {
     /// The work whose revisions to tell of [default: every work]
-    #[arg(group = "subject")]
+    #[arg(group = "subject", value_parser = work_name)]
     name: Option<String>,
     /// Tell of new quotes of this passage and new links to it instead
     #[arg(long, value_name = "SPAN", group = "subject")]
@@ -46,10 +46,8 @@ pub struct Args {
 
 pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let client = cx.client().await?;
-    if cx.server_url().is_none() {
-        // Holding the store would keep out the very writes that it waits for.
-        return Err(failed("no server runs on this store", "start `entweave serve`, then watch"));
-    }
+    // Holding the store would keep out the very writes that it waits for.
+    cx.require_server()?;
     let mut watch = match args.name {
         Some(name) => client.watch(args.branches.of(&name)),
         None if args.content.is_empty() => client.watch_all(),

@@ -23,7 +23,10 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     let span = cx.span(&args.span, &args.view)?;
     let strands = cx.client().await?.weave(span).await?;
     if cx.out.wants_json {
-        let strand = |Strand { at, text, author, deleted_by, .. }: &Strand| json!({"at": at, "text": text, "author": author, "deleted_by": deleted_by});
+        let strand = |strand: &Strand| {
+            let Strand { at, text, author, deleted_by, .. } = strand;
+            json!({"at": at, "text": text, "author": author, "deleted_by": deleted_by})
+        };
         cx.out.json(json!({"strands": json::list(&strands, strand)}));
         return Ok(());
     }

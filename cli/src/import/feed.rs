@@ -100,7 +100,7 @@ pub async fn run(
         while let Some((batch, progress)) = batches.recv().await {
             let write = client.import_texts(&target.import, batch).if_batches(target.batches);
             let write = write.private(options.private);
-            let saved = write.await.map_err(|error| options.explain(error))?;
+            let saved = write.await?;
             target.batches = saved.batches;
             revisions += u64::from(saved.revisions);
             notices.extend(saved.notices);

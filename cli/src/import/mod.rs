@@ -8,9 +8,8 @@ mod recall;
 mod report;
 pub mod trace;
 mod upload;
-pub mod vtml;
 
 pub use self::{
-    options::{Options, Signature},
-    report::Report,
+    options::{Options, Prefix, Signature, author_name},
+    report::{Report, Skipped},
 };

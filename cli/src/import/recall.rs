@@ -10,20 +10,23 @@ use std::{
 
 use entweave_core::infer::Phrases;
 
-/// So short a history is always searched, which also finds what is too small for a fingerprint.
+/// So short a history is always searched, which also finds what is too small for a phrase.
 const SHORT_HISTORY: u32 = 32;
 
-/// The passages that one document has had, from its first version on.
+/// A word that is back in its place brings back several phrases. One alone is mostly chance: a
+/// common word after an old one.
+const RETURNED_PHRASES: usize = 2;
+
+/// The phrases that one document has had, from its first version on.
 #[derive(Default)]
 pub struct Recall {
     versions: u32,
     /// The hashes of its whole texts.
     texts: HashSet<u64>,
-    /// Every phrase that has been a fingerprint of some version.
-    known: HashSet<u64>,
-    /// Those of them that the last version holds, sorted. An edit nearby makes a phrase a
-    /// fingerprint or ends that, so it counts as gone only once it is not in the text at all.
-    held: Vec<u64>,
+    /// Those of the last version, sorted. Half a hash will do, since a collision costs one search.
+    last: Vec<u32>,
+    /// Those that it has lost at some time.
+    lost: HashSet<u32>,
 }
 
 impl Recall {
@@ -32,18 +35,40 @@ impl Recall {
         let whole = BuildHasherDefault::<DefaultHasher>::new().hash_one(text);
         let is_revert = !self.texts.insert(whole);
 
-        let mut held = phrases.hashes().to_vec();
-        held.retain(|phrase| self.known.contains(phrase));
-        let restores = held.iter().any(|phrase| self.held.binary_search(phrase).is_err());
-        held.extend(phrases.fingerprints().into_iter().filter(|&print| self.known.insert(print)));
-        held.sort_unstable();
-        held.dedup();
-        held.shrink_to_fit();
-        self.held = held;
+        let in_order: Vec<u32> = phrases.hashes().iter().map(|hash| (hash >> 32) as u32).collect();
+        let mut now = in_order.clone();
+        now.sort_unstable();
+        now.dedup();
+        let returned = self.returned(&in_order, &Vec::from_iter(missing_from(&self.last, &now)));
+        self.lost.extend(missing_from(&now, &self.last));
+        self.last = now;
 
         self.versions += 1;
-        self.versions > SHORT_HISTORY && !is_revert && !restores
+        self.versions > SHORT_HISTORY && !is_revert && returned < RETURNED_PHRASES
     }
+
+    /// How many of a text's `gained` phrases were lost before, and hold a word that is new in it.
+    ///
+    /// A deletion may join what once stood together, but gains only the phrases across its seam.
+    /// A new word gains all that hold it: a phrase's length of them, or fewer at the text's ends.
+    fn returned(&self, in_order: &[u32], gained: &[u32]) -> usize {
+        let stretches = in_order.split(|phrase| gained.binary_search(phrase).is_err());
+        let stretches: Vec<&[u32]> = stretches.collect();
+        let ends = [0, stretches.len() - 1];
+        let around_new_words = (stretches.into_iter().enumerate())
+            .filter(|(place, stretch)| stretch.len() >= Phrases::WORDS || ends.contains(place))
+            .flat_map(|(_, stretch)| stretch);
+        around_new_words.filter(|phrase| self.lost.contains(phrase)).count()
+    }
+}
+
+/// The items of `all` that `known` lacks. Both are sorted.
+pub fn missing_from<T: Copy + Ord>(known: &[T], all: &[T]) -> impl Iterator<Item = T> {
+    let mut known = known.iter().peekable();
+    all.iter().copied().filter(move |item| {
+        while known.next_if(|&other| other < item).is_some() {}
+        known.peek() != Some(&item)
+    })
 }
 
 #[cfg(test)]
@@ -57,13 +82,23 @@ mod tests {
 
     #[test]
     fn only_text_that_was_gone_calls_for_a_search() {
-        let first: Vec<_> = (0..40).map(|number| format!("first{number}")).collect();
-        let (mut recall, mut words) = (Recall::default(), first.clone());
+        let mut words: Vec<_> = (0..40).map(|number| format!("first{number}")).collect();
+        let mut recall = Recall::default();
         for version in 1..=500 {
             assert_eq!(restores_nothing(&mut recall, &words), version > SHORT_HISTORY);
             words[version as usize * 7 % 40] = format!("new{version}");
         }
-        words.extend_from_slice(&first[10..22]);
+        assert!(restores_nothing(&mut recall, &words));
+
+        words.insert(10, "aside".to_owned());
+        assert!(restores_nothing(&mut recall, &words));
+        words.remove(10);
+        words[30] = "other".to_owned();
+        assert!(restores_nothing(&mut recall, &words));
+
+        let word = std::mem::replace(&mut words[20], "vandalism".to_owned());
+        assert!(restores_nothing(&mut recall, &words));
+        (words[20], words[3]) = (word, "another".to_owned());
         assert!(!restores_nothing(&mut recall, &words));
     }
 }

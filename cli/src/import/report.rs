@@ -13,12 +13,50 @@ use crate::{
 /// More notes of one topic are only counted, unless the output is JSON.
 const SHOWN_NOTES: usize = 5;
 
+/// What an import leaves out.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Skipped {
+    BinaryFile,
+    OversizedFile,
+    RevisionlessPage,
+    Submodule,
+    SymbolicLink,
+    TextlessRevision,
+    UndecodableFile,
+}
+
+impl Skipped {
+    fn noun(self) -> &'static str {
+        match self {
+            Self::BinaryFile => "binary file",
+            Self::OversizedFile => "oversized file",
+            Self::RevisionlessPage => "revisionless page",
+            Self::Submodule => "submodule",
+            Self::SymbolicLink => "symbolic link",
+            Self::TextlessRevision => "textless revision",
+            Self::UndecodableFile => "undecodable file",
+        }
+    }
+
+    /// Scripts rely on these, while the nouns may change.
+    fn field(self) -> &'static str {
+        match self {
+            Self::BinaryFile => "binary_files",
+            Self::OversizedFile => "oversized_files",
+            Self::RevisionlessPage => "revisionless_pages",
+            Self::Submodule => "submodules",
+            Self::SymbolicLink => "symbolic_links",
+            Self::TextlessRevision => "textless_revisions",
+            Self::UndecodableFile => "undecodable_files",
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Report {
     pub revisions: u64,
     works: HashSet<String>,
-    /// By what they are, such as "binary file".
-    skipped: BTreeMap<&'static str, HashSet<String>>,
+    skipped: BTreeMap<Skipped, HashSet<String>>,
     /// By topic.
     notes: BTreeMap<&'static str, BTreeSet<String>>,
 }
@@ -31,7 +69,7 @@ impl Report {
         self.works.insert(save.name.clone());
     }
 
-    pub fn skip(&mut self, kind: &'static str, name: &str) {
+    pub fn skip(&mut self, kind: Skipped, name: &str) {
         self.skipped.entry(kind).or_default().insert(name.to_owned());
     }
 
@@ -89,7 +127,7 @@ impl Report {
         if out.wants_json {
             let counts = self.skipped.iter();
             let skipped: BTreeMap<_, _> =
-                counts.map(|(kind, names)| (kind.replace(' ', "_") + "s", names.len())).collect();
+                counts.map(|(kind, names)| (kind.field(), names.len())).collect();
             let notes: Vec<_> = self.notes.values().flatten().collect();
             let revisions = self.revisions;
             return out.json(
@@ -101,7 +139,7 @@ impl Report {
             some => format!("imported {} of {}", count(some, "revision"), count(works, "work")),
         });
         for (kind, names) in &self.skipped {
-            out.line(format!("skipped {}", count(names.len() as u64, kind)));
+            out.line(format!("skipped {}", count(names.len() as u64, kind.noun())));
         }
     }
 }

@@ -1,16 +1,13 @@
 //! The answers about tokens, clubs and permissions.
 
-use std::time::SystemTime;
-
 use entweave_sdk::{Club, NewToken, Token, Work};
-use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use super::{Cell, Output, Table, json::list, local_time, spaced, style};
-
-fn time(time: SystemTime) -> String {
-    Timestamp::try_from(time).unwrap_or_default().to_string()
-}
+use super::{
+    Cell, Output, Table,
+    json::{joined, list, time},
+    local_time, spaced, style,
+};
 
 fn token_json(token: &Token) -> Value {
     json!({
@@ -33,7 +30,7 @@ impl Output {
     /// The secret stands alone on standard output, so that a script can capture it.
     pub fn new_token(&mut self, NewToken { secret, token, .. }: &NewToken) {
         if self.wants_json {
-            return self.json(super::json::joined(json!({"token": secret}), token_json(token)));
+            return self.json(joined(json!({"token": secret}), token_json(token)));
         }
         self.line(secret);
         let (user, ending) = (&token.user, ending(token));

@@ -4,14 +4,31 @@ use std::{ops::Range, time::SystemTime};
 
 use entweave_sdk::{End, Hit, Link, Revision, Written};
 use jiff::Timestamp;
+use serde::Serialize;
 use serde_json::{Value, json};
 
 pub fn list<T>(items: &[T], form: impl Fn(&T) -> Value) -> Value {
     items.iter().map(form).collect()
 }
 
+/// The API has an empty name or revision 0 where there is none, and our JSON has null.
+pub fn or_null<T: Default + PartialEq + Serialize>(value: T) -> Value {
+    json!((value != T::default()).then_some(value))
+}
+
 pub fn strings(items: &[impl ToString]) -> Value {
     list(items, |item| item.to_string().into())
+}
+
+/// Each as `[from, to]`.
+pub fn ranges(ranges: &[Range<u64>]) -> Value {
+    list(ranges, |range| json!([range.start, range.end]))
+}
+
+/// A write that merged, with the places that both sides changed.
+pub fn merged(result: &Written, conflicts: &[Range<u64>]) -> Value {
+    let conflicts = list(conflicts, |range| ranged(range, json!({})));
+    joined(written(result), json!({"conflicts": conflicts}))
 }
 
 pub fn written(written: &Written) -> Value {
@@ -41,16 +58,16 @@ pub fn revision(revision: &Revision) -> Value {
 
 pub fn hit(hit: &Hit) -> Value {
     json!({
-        "work": hit.work,
-        "revision": hit.revision,
-        "edition": hit.edition.as_str(),
-        "ranges": list(&hit.ranges, |range| json!([range.start, range.end])),
+        "work": or_null(hit.work.as_str()),
+        "revision": or_null(hit.revision),
+        "edition": or_null(hit.edition.as_str()),
+        "ranges": ranges(&hit.ranges),
         "indirect": hit.indirect,
     })
 }
 
 pub fn link(link: &Link) -> Value {
-    let end = |end: &End| json!({"name": end.name, "made_on": list(&end.made_on, hit), "links": strings(&end.links)});
+    let end = |End { name, made_on, links, .. }: &End| json!({"name": name, "made_on": list(made_on, hit), "links": strings(links)});
     json!({
         "link": link.id.as_str(),
         "revision": link.revision,
@@ -75,6 +92,6 @@ pub fn joined(mut first: Value, second: Value) -> Value {
     first
 }
 
-fn time(time: SystemTime) -> String {
+pub fn time(time: SystemTime) -> String {
     Timestamp::try_from(time).unwrap_or_default().to_string()
 }

@@ -22,7 +22,7 @@ pub use self::{
     excerpt::{excerpts, shorten},
     table::{Cell, Table},
 };
-use crate::failure::OutputClosed;
+use crate::failure::{OutputClosed, wrong_usage};
 
 /// Gathers the output until it is flushed, so that a command can let go of the store first.
 pub struct Output {
@@ -59,6 +59,20 @@ impl Output {
     /// Running text, which keeps its line ends and tabs.
     pub fn text(&mut self, style: Style, text: &str) {
         self.paint(style, &escape::block(text));
+    }
+
+    /// A whole text, which is escaped only on a terminal.
+    pub fn document(&mut self, text: &str) {
+        if self.is_terminal { self.text(style::PLAIN, text) } else { self.raw(text) }
+    }
+
+    /// Refuses to go on unless `what`, which is raw bytes, can go to standard output.
+    pub fn require_pipe(&self, what: &str) -> Result<()> {
+        if self.wants_json || self.is_terminal {
+            let message = format!("{what} is not for a terminal, and is no JSON");
+            return Err(wrong_usage(message, "send it to a file or a pipe, and without --json"));
+        }
+        Ok(())
     }
 
     /// Ends the last line, if it is open.

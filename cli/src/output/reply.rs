@@ -47,6 +47,26 @@ impl Output {
         Ok(())
     }
 
+    /// The places of a merge's result that both sides changed.
+    pub async fn conflicts(
+        &mut self,
+        client: &Client,
+        written: &Written,
+        conflicts: &[Range<u64>],
+    ) -> Result<()> {
+        if conflicts.is_empty() {
+            return Ok(());
+        }
+        let mut table = Table::default();
+        let texts = excerpts(client, &written.version(), conflicts).await?;
+        for (range, text) in conflicts.iter().zip(texts) {
+            let both = Cell::new(style::DOUBTFUL, "both sides changed");
+            table.row([both, Cell::span(&written.work, range), Cell::plain(text)]);
+        }
+        table.print(self, "");
+        Ok(())
+    }
+
     /// A link with each of its ends, as it was made.
     pub async fn link(&mut self, client: &Client, link: &Link) -> Result<()> {
         if self.wants_json {

@@ -14,6 +14,9 @@ pub(super) const FINGERPRINTED_RUN: usize = PHRASE + WINDOW - 1;
 pub struct Phrases(Vec<u64>);
 
 impl Phrases {
+    /// The words and marks in one phrase.
+    pub const WORDS: usize = PHRASE;
+
     /// O(n).
     pub fn of(text: &str) -> Self {
         let tokens = Tokens::new(text);

@@ -69,7 +69,7 @@ fn quotes_and_links() {
         follow REPLY about
         link revise LINK --drop comment
         endorse --link LINK admin:useful
-        link remove LINK
+        link rm LINK
         links notes
         quote essay:48..65 --into notes --at 0 --live
         include essay@1 --into notes --at 0
@@ -139,6 +139,7 @@ fn errors() {
         cat essay:0..999
         cat essay@9
         cat nowhere
+        log essay@1
         edit essay --at 0 --insert x --if-revision 4
         revert essay
         ls --filter 'a:b and'

@@ -12,6 +12,7 @@ use super::{
     graph::Graph,
     repo::{Plumbing, Repo},
 };
+use crate::import::Skipped;
 
 pub struct FileChange {
     pub path: String,
@@ -22,8 +23,8 @@ pub struct FileChange {
 pub enum Content {
     /// A regular file, by the id of its bytes.
     Blob(String),
-    /// A symbolic link or a submodule, by the word for it.
-    Other(&'static str),
+    /// A symbolic link or a submodule.
+    Other(Skipped),
     Deleted,
 }
 
@@ -77,8 +78,8 @@ impl Diffs {
             let renamed_from = if status.starts_with('R') { self.field()? } else { None };
             let now = match mode {
                 "000000" => Content::Deleted,
-                "120000" => Content::Other("symbolic link"),
-                "160000" => Content::Other("submodule"),
+                "120000" => Content::Other(Skipped::SymbolicLink),
+                "160000" => Content::Other(Skipped::Submodule),
                 _ => Content::Blob(blob.to_owned()),
             };
             changes.push(FileChange { path: self.field()?.context("no path")?, renamed_from, now });

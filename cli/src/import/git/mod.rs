@@ -18,13 +18,14 @@ use self::{
     repo::Repo,
 };
 use super::{
-    Options, Report,
+    Options, Prefix, Report,
     feed::{self, Target},
 };
 
 pub struct History {
     repo: Repo,
     graph: Graph,
+    prefix: Prefix,
     options: Options,
 }
 
@@ -37,19 +38,19 @@ struct Start {
 }
 
 impl History {
-    pub fn read(folder: &Path, options: Options) -> Result<Self> {
+    pub fn read(folder: &Path, prefix: Prefix, options: Options) -> Result<Self> {
         let repo = Repo::open(folder)?;
-        Ok(Self { graph: Graph::parse(&repo.ancestry()?)?, repo, options })
+        Ok(Self { graph: Graph::parse(&repo.ancestry()?)?, repo, prefix, options })
     }
 
     /// Left once a trunk commit is imported. The first is also the import's name.
     fn commit_landmark(&self, commit: CommitIndex) -> String {
-        format!("git {} {}", self.graph.commits[commit].id, self.options.prefix)
+        format!("git {} {}", self.graph.commits[commit].id, self.prefix.text)
     }
 
     /// Recognises a repository in which even the first commit has been rewritten.
     fn location_landmark(&self) -> String {
-        format!("git {:?} {}", self.repo.location, self.options.prefix)
+        format!("git {:?} {}", self.repo.location, self.prefix.text)
     }
 
     pub async fn import(self, client: &Client) -> Result<Report> {

@@ -7,6 +7,7 @@ use std::{
 };
 
 use super::trees::{PathId, Version};
+use crate::import::recall::missing_from;
 
 /// A passage in more files than this is boilerplate, and any of them will do as its source.
 const HOLDERS: usize = 3;
@@ -59,13 +60,4 @@ impl Passages {
         paths.truncate(CANDIDATES);
         paths
     }
-}
-
-/// The items of `all` that `known` lacks. Both are sorted.
-fn missing_from(known: &[u64], all: &[u64]) -> impl Iterator<Item = u64> {
-    let mut known = known.iter().peekable();
-    all.iter().copied().filter(move |item| {
-        while known.next_if(|&other| other < item).is_some() {}
-        known.peek() != Some(&item)
-    })
 }

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     import::{
-        Signature,
+        Signature, Skipped,
         feed::{Feed, MAX_TEXT_BYTES},
         recall::Recall,
     },
@@ -72,7 +72,7 @@ impl Replay<'_> {
     }
 
     fn name(&self, version: &Version) -> String {
-        self.history.options.name(self.trees.path(version.path))
+        self.history.prefix.name(self.trees.path(version.path))
     }
 
     /// What the server knows a version by.
@@ -106,13 +106,13 @@ impl Replay<'_> {
                 }
                 return Ok(Some(text));
             }
-            Some(Decoded::Binary) => report.skip("binary file", path),
+            Some(Decoded::Binary) => report.skip(Skipped::BinaryFile, path),
             Some(Decoded::Malformed(why)) => {
-                report.skip("undecodable file", path);
+                report.skip(Skipped::UndecodableFile, path);
                 report.note("undecodable files", format!("skipped a version of {path}: {why}"));
             }
             Some(Decoded::Text { .. }) | None => {
-                report.skip("oversized file", path);
+                report.skip(Skipped::OversizedFile, path);
                 let said = format!("skipped {path} where it is over {} MiB", MAX_TEXT_BYTES >> 20);
                 report.note("oversized files", said);
             }

@@ -14,7 +14,7 @@ use self::{
     page::{Revisions, Stamp},
 };
 use super::{
-    Options, Report,
+    Options, Prefix, Report, Skipped,
     feed::{self, Feed, MAX_TEXT_BYTES, Target},
     recall::Recall,
 };
@@ -22,6 +22,7 @@ use crate::input::TextStream;
 
 pub struct Wiki {
     dump: Dump,
+    prefix: Prefix,
     options: Options,
     has_pages: bool,
 }
@@ -36,11 +37,11 @@ struct Known {
 
 impl Wiki {
     /// Reads as far as the first page.
-    pub fn open(path: &Path, options: Options) -> Result<Self> {
+    pub fn open(path: &Path, prefix: Prefix, options: Options) -> Result<Self> {
         let stream = TextStream::open(path, options.encoding, dump::declared_charset, FORMAT_HINT)?;
         let mut dump = Dump::new(stream);
         let has_pages = matches!(dump.next()?, Item::PageStart);
-        Ok(Self { dump, options, has_pages })
+        Ok(Self { dump, prefix, options, has_pages })
     }
 
     pub async fn import(mut self, client: &Client) -> Result<Report> {
@@ -49,7 +50,7 @@ impl Wiki {
         }
         // A wiki outlives the scheme of its URL and the title of its main page.
         let host = self.dump.site.base.split('/').nth(2).unwrap_or_default();
-        let import = format!("mediawiki {:?} {host} {}", self.dump.site.name, self.options.prefix);
+        let import = format!("mediawiki {:?} {host} {}", self.dump.site.name, self.prefix.text);
         let state = client.read_import(&import).await?;
         let mut known = Known::default();
         for ImportedDocument { name, stamp, .. } in state.documents {
@@ -92,14 +93,14 @@ impl Wiki {
     /// Feeds the revisions of the current page that are new.
     fn send(&self, mut revisions: Revisions, known: &mut Known, feed: &mut Feed) -> Result<()> {
         let Page { title, id } = &self.dump.page;
-        let (name, count) = (self.options.name(title), revisions.list.len());
+        let (name, count) = (self.prefix.name(title), revisions.list.len());
         // A move keeps the page's id and its revisions.
         let mut renamed_from =
             known.former_name(&name, *id).filter(|old| revisions.find(known.stamps[old]).is_some());
         let last = known.stamps.get(renamed_from.as_ref().unwrap_or(&name)).copied();
         let done = last.map_or(0, |last| revisions.count_up_to(last));
         if count == 0 {
-            feed.report.skip("revisionless page", title);
+            feed.report.skip(Skipped::RevisionlessPage, title);
         } else if last.is_some_and(|last| done > last.place + 1) {
             let said = format!(
                 "{name} has later revisions already, so older ones that it lacks are left out; \
@@ -124,7 +125,7 @@ impl Wiki {
             let is_missing = own.is_none();
             text = own.or(text);
             let Some(text) = &text else {
-                feed.report.skip("textless revision", &format!("{title} {place}"));
+                feed.report.skip(Skipped::TextlessRevision, &format!("{title} {place}"));
                 continue;
             };
             let restores_nothing = recall.restores_nothing(text, &Phrases::of(text)) && is_whole;

@@ -1,15 +1,14 @@
-//! `import vtml`. The server reads the markup.
+use std::path::{Path, PathBuf};
 
-use std::path::PathBuf;
-
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use entweave_sdk::VtmlDocument;
 use serde_json::json;
 
 use crate::{
     context::Context,
     failure::{failed, warn},
-    input::{Charset, Input},
+    import::Options,
+    input::Input,
     output::{count, json},
 };
 
@@ -28,31 +27,20 @@ pub struct Args {
     /// The work to create [default: the document's NAME, or else the file's]
     #[arg(long)]
     name: Option<String>,
-    /// Leave out the file's authors and dates, which only an administrator may record
-    #[arg(long)]
-    unattributed: bool,
-    /// Keep the work to its creator
-    #[arg(long)]
-    private: bool,
-    /// The file's encoding, if it should not be detected
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<Charset>,
 }
 
-pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
+pub async fn run(args: Args, options: &Options, cx: &mut Context<'_>) -> Result<()> {
     let input = Input::read(&args.file)?.unpacked()?;
     let file = input.name().to_owned();
-    let text = input.into_text(args.encoding, "if it is VTML all the same, name its --encoding")?;
-    let stem = args.file.file_stem().filter(|stem| *stem != "-");
-    let default_name = stem.map_or("document".into(), |stem| stem.to_string_lossy().into_owned());
-
-    let write = cx.client().await?.import_vtml(text).default_name(default_name);
-    let mut write = write.name(args.name.unwrap_or_default()).unattributed(args.unattributed);
-    if let Some(author) = &cx.global.author {
+    let text =
+        input.into_text(options.encoding, "if it is VTML all the same, name its --encoding")?;
+    let write = cx.client().await?.import_vtml(text).default_name(default_name(&args.file));
+    let mut write = write.name(args.name.unwrap_or_default()).unattributed(options.unattributed);
+    if let Some(author) = &options.author {
         write = write.author(author);
     }
-    let write = write.private(args.private);
-    let imported = anyhow::Context::with_context(write.await, || format!("cannot import {file}"))?;
+    let write = write.private(options.private);
+    let imported = write.await.with_context(|| format!("cannot import {file}"))?;
     imported.warnings.iter().for_each(|warning| warn(format!("{file}: {warning}")));
 
     let described = |document: &VtmlDocument| {
@@ -75,4 +63,13 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
     }
     let hint = "the documents before that are imported; import the others from a file of their own";
     imported.stopped.map_or(Ok(()), |problem| Err(failed(format!("{file}: {problem}"), hint)))
+}
+
+/// The file's name, less its extension and that of its packing.
+fn default_name(file: &Path) -> String {
+    let is_packed =
+        file.extension().is_some_and(|last| last == "gz" || last == "bz2" || last == "zst");
+    let unpacked = if is_packed { file.with_extension("") } else { file.to_owned() };
+    let stem = unpacked.file_stem().filter(|stem| *stem != "-");
+    stem.map_or("document".into(), |stem| stem.to_string_lossy().into_owned())
 }
