@@ -56,6 +56,7 @@ async fn a_file_that_both_sides_added_credits_both() {
 
     assert_eq!(scene.credit("a", SEA).await, "Alice a@1");
     assert_eq!(scene.credit("a", HILL).await, "Bob a@2");
+    scene.store.ok(&["check"]);
 }
 
 /// Each file's lines, by a number that orders them and is also their author's.

@@ -1,14 +1,14 @@
-//! What this release does with the records of a later one.
+//! What this release writes, and what it does with the records of a later one.
+
+use std::{collections::HashSet, mem::discriminant};
+
+use entweave_core::Op;
 
 use super::*;
 use crate::{
     OpenError,
     error::Reason,
-    schema::{
-        FORMAT, Table,
-        tables::{ALL, About, Names},
-        with_checksum,
-    },
+    schema::{FORMAT, Table, tables::*, with_checksum},
 };
 
 fn raise_format(bench: &Bench) {
@@ -60,4 +60,43 @@ fn a_record_with_bytes_to_spare_is_unreadable() {
     assert_eq!(Names::decode(&key, &with_checksum(&key, vec![7])).unwrap().0, 7);
     let error = Names::decode(&key, &with_checksum(&key, vec![7, 0])).unwrap_err();
     assert_eq!(error.reason, Reason::Damaged);
+}
+
+/// So that no release adds a table without a store that keeps it.
+#[test]
+fn the_released_store_of_this_format_has_some_of_everything() {
+    let released = format!("{}/../tests/released/{FORMAT}/data/store", env!("CARGO_MANIFEST_DIR"));
+    let folder = tempfile::tempdir().unwrap();
+    for file in std::fs::read_dir(released).unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
+    }
+    let store = Arc::new(Rocks::open(folder.path(), 1 << 20).unwrap());
+    let bench = Bench { store, faults: Arc::default(), _folder: folder };
+    for table in ALL {
+        assert!(!bench.rows(table.tag).is_empty(), "{} is empty", table.name);
+    }
+
+    let ops = records::<Changes>(&bench).into_iter().flat_map(|record| record.change.ops);
+    let op_kinds =
+        ops.map(|op| (discriminant(&op), matches!(op, Op::Delete { backward: true, .. })));
+    assert_eq!(HashSet::<_>::from_iter(op_kinds).len(), 6);
+    assert_eq!(kinds(records::<Embeds>(&bench)), 4);
+    assert_eq!(kinds(records::<TreePages>(&bench)), 2);
+    assert_eq!(kinds(records::<Revisions>(&bench).into_iter().map(|record| record.tree)), 3);
+    assert_eq!(kinds(records::<Works>(&bench).into_iter().map(|record| record.title)), 3);
+    assert_eq!(kinds(records::<Log>(&bench).into_iter().flatten()), 3);
+}
+
+/// The records of a table, each of which this release would write as it is stored.
+fn records<T: Table>(bench: &Bench) -> Vec<T::Value> {
+    let decode = |(key, stored): (Bytes, Bytes)| {
+        let record = T::decode(&key, &stored).unwrap();
+        assert_eq!(T::encode(&key, &record).unwrap(), stored, "{}", T::NAME);
+        record
+    };
+    bench.rows(T::TAG).into_iter().map(decode).collect()
+}
+
+fn kinds<T>(values: impl IntoIterator<Item = T>) -> usize {
+    values.into_iter().map(|value| discriminant(&value)).collect::<HashSet<_>>().len()
 }
