@@ -43,7 +43,10 @@ pub async fn run(args: Args, cx: &mut Context<'_>) -> Result<()> {
         table.row([
             Cell::range(&run.range),
             Cell::new(style::AUTHOR, &run.author),
-            Cell::revision(&run.work, run.revision),
+            match run.work.as_str() {
+                "" => Cell::faint("this edition"),
+                work => Cell::revision(work, run.revision),
+            },
             Cell::plain(text),
         ]);
     }

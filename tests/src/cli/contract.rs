@@ -151,9 +151,12 @@ const TEXTS: &str = "
     ref a:0..2
     show a '$*'
     open a
-    edit b --at 1 --insert other
-    changes b --into a
-    merge b --into a
+    put base text
+    fork base rival
+    edit base --at 0 --insert x
+    edit rival --at 0 --insert y
+    changes rival --into base
+    merge rival --into base
     edit a --branch side --at 0 --insert x
     rebase a=side --onto a
     rename b c

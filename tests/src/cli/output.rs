@@ -87,6 +87,11 @@ fn editions_outside_works() {
     shell.run(
         "
         cat --edition EDITION:0..18
+        blame --edition EDITION
+        diff --edition EDITION EDITION
+        sources --edition EDITION
+        connections --edition EDITION
+        quotes --edition EDITION:0..4 --outside-works
         revise essay --edition EDITION
         fork --edition EDITION copy
         diff essay copy

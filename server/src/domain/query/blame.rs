@@ -109,7 +109,8 @@ impl View<'_> {
                 break;
             }
         }
-        let head = asked.work.record.head;
-        Ok(first.unwrap_or_else(|| (asked.work.name.clone(), asked.revision.unwrap_or(head))))
+        let own =
+            describe::revision_of(&asked.work, asked.revision.unwrap_or(asked.work.record.head));
+        Ok(first.unwrap_or_else(|| (asked.work.name.clone(), own)))
     }
 }

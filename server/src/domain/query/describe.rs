@@ -20,6 +20,11 @@ use crate::{
 /// The most labels that the description of a revision lists.
 const LISTED_LABELS: usize = 1000;
 
+/// An edition outside any work is a revision of a draft, but to callers it has no number.
+pub(crate) fn revision_of(work: &Work, number: u32) -> u32 {
+    if work.is_draft() { 0 } else { number }
+}
+
 pub fn timestamp(time: Time) -> prost_types::Timestamp {
     let (seconds, millis) = (time.div_euclid(1000), time.rem_euclid(1000));
     prost_types::Timestamp { seconds, nanos: millis as i32 * 1_000_000 }
@@ -63,7 +68,7 @@ impl View<'_> {
     ) -> Result<pb::Hit> {
         Ok(pb::Hit {
             work: work.name.clone(),
-            revision,
+            revision: revision_of(work, revision),
             edition: self.edition_id(work.revision(revision))?,
             ranges: ranges.into_iter().map(range).collect(),
             ..pb::Hit::default()
@@ -78,7 +83,7 @@ impl View<'_> {
         let edition = state.revision.map(|number| self.edition_id(state.work.revision(number)));
         Ok(pb::Passage {
             work: state.work.name.clone(),
-            revision: state.revision.unwrap_or(0),
+            revision: revision_of(&state.work, state.revision.unwrap_or(0)),
             edition: edition.transpose()?.unwrap_or_default(),
             weft: Some(self.weft(&state.edition.frontier)?),
             range: Some(range(part)),

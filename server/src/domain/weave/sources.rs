@@ -92,7 +92,11 @@ impl<'v> View<'v> {
     pub fn list_sources(&self, version: &VersionRef) -> Result<Vec<pb::Source>> {
         let describe = |Quote { range, source, status, now }| pb::Source {
             range: Some(describe::range(range)),
-            revision: if now.0.work.shows(source.revision) { source.revision } else { 0 },
+            revision: if now.0.work.shows(source.revision) {
+                describe::revision_of(&now.0.work, source.revision)
+            } else {
+                0
+            },
             work: now.0.work.name,
             status: status.into(),
             now: Some(describe::range(now.1)),
