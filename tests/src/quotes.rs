@@ -61,3 +61,14 @@ async fn a_refresh_updates_changed_quotes_and_keeps_deleted_ones() -> Result<()>
     assert_eq!(statuses().await?, [Current, Current, Deleted]);
     Ok(())
 }
+
+#[tokio::test]
+async fn the_base_of_an_edition_is_not_listed_as_one_outside_works() -> Result<()> {
+    let client = Local::start().await;
+    client.put("essay", "old man").await?;
+    let built = client.build_edition_on("essay", Edits::new().insert(0, "An ")).await?;
+    let hits = client.holders(["essay"]).editions(true).await?;
+    assert_eq!(places(&hits), [("", vec![3..10]), ("essay", vec![0..7])]);
+    assert_eq!(client.text(&built).await?, "An old man");
+    Ok(())
+}

@@ -23,7 +23,7 @@ use crate::{
     error::Result,
     schema::{
         records::RevisionId,
-        tables::{Arrivals, Embeds, Forks, Inclusions, Works},
+        tables::{Arrivals, Embeds, Forks, Inclusions, Revisions, Works},
     },
 };
 
@@ -166,7 +166,9 @@ impl View<'_> {
         if indirect {
             ranges = self.ranges_of(&edition, &search.inclusions)?;
         }
-        if ranges.is_empty() || !passes {
+        // A draft starts with the edition that it builds on, which is not its own.
+        let is_base = work.is_draft() && self.need::<Revisions>(&id)?.edition(id) != id;
+        if ranges.is_empty() || !passes || is_base {
             return Ok(!ranges.is_empty());
         }
         if search.hits.is_full() {
