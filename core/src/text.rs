@@ -35,12 +35,6 @@ pub fn chunks_of(span: IdSpan) -> impl Iterator<Item = (ChunkId, Range<u32>)> {
     })
 }
 
-/// The part of `text` that holds these code points.
-pub fn slice_chars(text: &str, chars: Range<usize>) -> &str {
-    let rest = split_chars(text, chars.start).1;
-    split_chars(rest, chars.len()).0
-}
-
 /// Splits `text` after `count` code points, or at its end.
 pub fn split_chars(text: &str, count: usize) -> (&str, &str) {
     match text.split_at_checked(count) {
