@@ -67,7 +67,10 @@ pub fn hit(hit: &Hit) -> Value {
 }
 
 pub fn link(link: &Link) -> Value {
-    let end = |End { name, made_on, links, .. }: &End| json!({"name": name, "made_on": list(made_on, hit), "links": strings(links)});
+    let end = |End { name, made_on, links, .. }: &End| {
+        let made_on = list(made_on, hit);
+        json!({"name": name, "made_on": made_on, "links": strings(links)})
+    };
     json!({
         "link": link.id.as_str(),
         "revision": link.revision,

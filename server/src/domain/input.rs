@@ -68,7 +68,7 @@ pub struct Options {
     pub is_pulled: bool,
     pub message: String,
     pub time: Option<Time>,
-    pub expected_revision: Option<u32>,
+    pub if_revision: Option<u32>,
     pub request_id: String,
     pub private: bool,
     pub labels: Vec<String>,

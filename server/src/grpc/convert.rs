@@ -100,7 +100,7 @@ pub fn options(options: Option<pb::WriteOptions>) -> Result<Options> {
         is_pulled: false,
         message,
         time,
-        expected_revision: if_revision,
+        if_revision,
         request_id,
         private,
         labels,

@@ -159,7 +159,7 @@ fn unmet(status: StatusCode, message: &str) -> Failure {
 }
 
 /// The revision that the request's conditions hold for, 0 being no work.
-fn expected_revision(headers: &HeaderMap, current: Option<&Resource>) -> Result<u32, Failure> {
+fn if_revision(headers: &HeaderMap, current: Option<&Resource>) -> Result<u32, Failure> {
     let failed = |message| Err(unmet(StatusCode::PRECONDITION_FAILED, message));
     let is_conditional = headers.contains_key(header::IF_MATCH);
     let Some(current) = current else {
@@ -208,7 +208,7 @@ pub async fn put(
         Err(failure) if failure.reason == "WORK_NOT_FOUND" => None,
         found => Some(found?),
     };
-    let expected = expected_revision(caller.headers(), current.as_ref())?;
+    let expected = if_revision(caller.headers(), current.as_ref())?;
 
     let (message, if_revision) = (options.message.unwrap_or_default(), Some(expected));
     let mut parts = vec![pb::PutRequest {

@@ -48,7 +48,8 @@ pub async fn run(args: Args, options: &Options, cx: &mut Context<'_>) -> Result<
         json::joined(json::written(&document.written), counts)
     };
     if cx.out.wants_json {
-        let all = json!({"documents": json::list(&imported.documents, described), "warnings": imported.warnings});
+        let documents = json::list(&imported.documents, described);
+        let all = json!({"documents": documents, "warnings": imported.warnings});
         cx.out.json(json::joined(imported.documents.first().map_or(json!({}), described), all));
     } else {
         for document in &imported.documents {

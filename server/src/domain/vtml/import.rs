@@ -168,7 +168,7 @@ impl<'v> Importer<'_, 'v> {
         if let Some(work) = self.existing.works.iter().find(|work| work.id == id)
             && !self.heads.contains_key(&id)
         {
-            let options = Options { expected_revision: None, ..self.options.clone() };
+            let options = Options { if_revision: None, ..self.options.clone() };
             self.heads.insert(id, self.view.reopen(work.clone(), &options)?);
         }
         self.heads.get_mut(&id).ok_or_else(|| Error::new(Reason::Internal, "a version has no work"))

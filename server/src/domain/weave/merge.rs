@@ -164,7 +164,7 @@ impl<'v> View<'v> {
         options: &Options,
     ) -> Result<pb::Written> {
         let (author, _) = self.signature(options)?;
-        let plain = Options { expected_revision: None, labels: Vec::new(), ..options.clone() };
+        let plain = Options { if_revision: None, labels: Vec::new(), ..options.clone() };
         let mut branch = self.reopen(self.single_work(source)?, &plain)?;
         let mut head = self.open(onto, options)?;
         same_family(&branch.work, &head.work)?;

@@ -207,7 +207,7 @@ impl<'v> View<'v> {
         options: &Options,
     ) -> Result<pb::BuildEditionResponse> {
         let (author, _) = self.signature(options)?;
-        let options = &Options { expected_revision: None, labels: Vec::new(), ..options.clone() };
+        let options = &Options { if_revision: None, labels: Vec::new(), ..options.clone() };
         let mut head = match base.map(|base| self.state(base)).transpose()? {
             Some(state)
                 if state.work.is_draft()

@@ -21,7 +21,7 @@ use crate::{
 
 /// Refuses a write that expects another revision. What does not exist is at 0.
 pub fn check_revision(name: &str, current: u32, options: &Options) -> Result<()> {
-    let message = match options.expected_revision {
+    let message = match options.if_revision {
         Some(expected) if expected != current => match (current, expected) {
             (0, _) => format!("{name} does not exist, so it is not at revision {expected}"),
             (_, 0) => format!("{name} exists already, at revision {current}"),
@@ -128,7 +128,7 @@ impl<'v> View<'v> {
             work.require_edit().map_err(|error| error.hint(hint))?;
         }
         // Until its first edit, a branch reads as the work.
-        if options.expected_revision != Some(0) {
+        if options.if_revision != Some(0) {
             check_revision(&work.name, work.record.head, options)?;
         }
         let title = Title::Branch { trunk: work.trunk(), label: label.clone() };
@@ -161,7 +161,7 @@ impl<'v> View<'v> {
         options: &Options,
     ) -> Result<pb::Written> {
         let source = self.state(source)?;
-        if options.expected_revision != Some(0) {
+        if options.if_revision != Some(0) {
             check_revision(&source.work.name, source.work.record.head, options)?;
         }
         self.create(Title::Named(name.to_owned()), Some(&source), options)?.written()
