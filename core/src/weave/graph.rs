@@ -63,6 +63,8 @@ pub(super) struct Entry {
     pub start: u64,
     /// What its first atom knew.
     pub knew: Version,
+    /// The serial at which each op starts.
+    op_starts: SmallVec<[u32; 4]>,
 }
 
 impl Entry {
@@ -100,6 +102,18 @@ impl Graph {
 
     pub fn atom(&self, stamp: Stamp) -> AtomId {
         AtomId::new(self.entry(stamp.entry).change.atoms.start.yarn, stamp.serial)
+    }
+
+    /// The left neighbour of an element when it was made, or the one that a move named.
+    pub fn neighbour(&self, stamp: Stamp) -> Option<AtomId> {
+        let Entry { change, op_starts, .. } = self.entry(stamp.entry);
+        let Ok(index) = op_starts.binary_search(&stamp.serial) else {
+            return Some(self.atom(Stamp { serial: stamp.serial - 1, ..stamp }));
+        };
+        match change.ops[index] {
+            Op::Insert { after, .. } | Op::Quote { after, .. } | Op::Move { after, .. } => after,
+            Op::Delete { .. } | Op::Undelete { .. } => None,
+        }
     }
 
     /// How many atoms of its change, from `stamp` on, the version has.
@@ -189,7 +203,9 @@ impl Graph {
         let index = self.entries.len() as u32;
         self.chains[chain].push(index);
         self.yarns.entry(change.atoms.start.yarn).or_default().push(index);
-        self.entries.push(Entry { order: (change.lamport, yarn_uuid), change, chain, start, knew });
+        let order = (change.lamport, yarn_uuid);
+        let op_starts = change.steps().map(|(own, _)| own.start.serial).collect();
+        self.entries.push(Entry { order, change, chain, start, knew, op_starts });
         Ok(())
     }
 

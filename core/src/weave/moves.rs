@@ -44,10 +44,7 @@ impl Shuttle<'_> {
         if skipped {
             return Ok(());
         }
-        let mut at = match self.replacement_after(neighbour) {
-            Some(first) => self.cloth.list.previous(first),
-            None => self.spot(neighbour),
-        };
+        let mut at = self.landing(neighbour);
         while set.contains(&at) {
             at = self.cloth.list.previous(at);
         }
@@ -56,6 +53,42 @@ impl Shuttle<'_> {
             at = slot;
         }
         Ok(())
+    }
+
+    /// The move that last carried an item, if this change did not know it.
+    pub(super) fn rival(&self, slot: Slot) -> Option<Stamp> {
+        self.cloth.list[slot].moved.filter(|&by| !self.knows(by))
+    }
+
+    /// Whether an unseen move has put a passage between two items. It does not count if `right` was
+    /// put straight after `left` meanwhile, as text is that is typed backward.
+    pub(super) fn are_parted_by_move(&self, left: Slot, right: Slot) -> bool {
+        let list = &self.cloth.list;
+        let placed = list[right].placed();
+        let gap = list.after(left).take_while(|&slot| slot != right);
+        gap.filter_map(|slot| self.own_move(slot, left)).any(|by| {
+            self.graph.change_knew(by.entry, placed)
+                || self.graph.neighbour(placed) != list.last_atom(left)
+        })
+    }
+
+    /// The unseen move that brought an item, unless it only took it along with `left`.
+    fn own_move(&self, slot: Slot, left: Slot) -> Option<Stamp> {
+        self.rival(slot).filter(|&by| Some(by) != self.rival(left))
+    }
+
+    /// Where a passage goes that is moved after `left`: behind what others typed there, which thereby
+    /// stays with its left neighbour.
+    fn landing(&self, left: Slot) -> Slot {
+        if let Some(first) = self.replacement_after(left) {
+            return self.cloth.list.previous(first);
+        }
+        let spot = self.spot(left);
+        if spot != left {
+            return spot;
+        }
+        let clinging = self.clinging(left, |slot| slot == left).into_iter();
+        clinging.take_while(|&slot| self.own_move(slot, left).is_none()).last().unwrap_or(left)
     }
 
     /// Where an insertion goes if it replaces text that an unseen move has parted from `left`.
@@ -115,7 +148,6 @@ impl Shuttle<'_> {
         let list = &self.cloth.list;
         let is_listed: FxHashSet<Slot> = listed.iter().copied().collect();
         let is_free = |slot: &Slot| !is_listed.contains(slot);
-        let rival = |slot: Slot| list[slot].moved.filter(|&by| !self.knows(by));
         let (mut carried, mut set) = (Vec::new(), FxHashSet::default());
         for (index, &slot) in listed.iter().enumerate() {
             let mut taken = Vec::new();
@@ -125,22 +157,52 @@ impl Shuttle<'_> {
                 taken.reverse();
             }
             taken.push(slot);
+            carried.extend(taken.into_iter().filter(|&slot| set.insert(slot)));
 
             let following = || list.after(slot).take_while(is_free);
-            let next = listed.get(index + 1).filter(|&&next| rival(next) == rival(slot));
-            if next.is_some_and(|&next| list.next(following().last().unwrap_or(slot)) == Some(next))
-            {
-                taken.extend(following());
-            } else {
-                let stays = self.replacement_after(slot);
-                taken.extend(following().take_while(|&other| {
-                    let moved_along = rival(slot).is_some() && rival(other) == rival(slot);
-                    let came = if moved_along { list[other].born() } else { list[other].placed() };
-                    Some(other) != stays && !self.knows(came)
-                }));
-            }
-            carried.extend(taken.into_iter().filter(|&slot| set.insert(slot)));
+            let next = listed.get(index + 1).filter(|&&next| self.rival(next) == self.rival(slot));
+            let is_joined = |&next| list.next(following().last().unwrap_or(slot)) == Some(next);
+            let behind = match next.is_some_and(is_joined) {
+                true => following().collect(),
+                false => self.clinging(slot, |left| set.contains(&left)),
+            };
+            carried.extend(behind.into_iter().take_while(is_free).filter(|&slot| set.insert(slot)));
         }
         (carried, set)
+    }
+
+    /// What others have put at the end of a passage, whose last item is `last`, unseen by this
+    /// change. Text that they put after something else lies there too if it met the passage at one
+    /// spot, and does not count.
+    fn clinging(&self, last: Slot, in_passage: impl Fn(Slot) -> bool) -> Vec<Slot> {
+        let list = &self.cloth.list;
+        let stays = self.replacement_after(last);
+        let (mut found, mut set, mut last_move) = (Vec::new(), FxHashSet::default(), None);
+        for slot in list.after(last).take_while(|&slot| Some(slot) != stays) {
+            let own_move = self.own_move(slot, last);
+            let came = own_move.unwrap_or(list[slot].born());
+            let neighbour = |stamp| {
+                let atom = self.graph.neighbour(stamp)?;
+                Some((list.find(atom).ok()?, atom.serial))
+            };
+            let clings = if self.knows(came) {
+                // An edit of this side's own, inside a passage that others moved here.
+                let placed = list[slot].placed();
+                last_move.is_some_and(|by: Stamp| !self.graph.change_knew(by.entry, placed))
+                    && neighbour(placed).is_some_and(|(left, _)| set.contains(&left))
+            } else {
+                neighbour(came).is_some_and(|(left, serial)| {
+                    let is_news = !self.knows(Stamp { entry: list[left].entry, serial });
+                    is_news || in_passage(left) || set.contains(&left)
+                })
+            };
+            if !clings {
+                break;
+            }
+            found.push(slot);
+            set.insert(slot);
+            last_move = own_move.or(last_move);
+        }
+        found
     }
 }

@@ -66,16 +66,20 @@ impl Shuttle<'_> {
     /// Its author saw `left` and `right` side by side, and others may have put text between them
     /// since. It clings to whichever of the two was placed later. That is Fugue's tree, in which
     /// the later of two neighbours descends from the earlier, with the latest sibling nearest to
-    /// its parent; so passages typed forward or backward stay whole.
+    /// its parent; so passages typed forward or backward stay whole. Where a move has come between
+    /// the two, it stays with `left`.
     pub(super) fn spot(&self, left: Slot) -> Slot {
         let list = &self.cloth.list;
         let item = list[left];
-        let moved_unseen = item.moved.filter(|&by| !self.knows(by));
+        let moved_unseen = self.rival(left);
         let was_seen = |&slot: &Slot| {
             let other = &list[slot];
             self.knows(other.born()) && (self.knows(other.placed()) || other.moved == moved_unseen)
         };
         let Some(right) = list.after(left).find(was_seen) else { return left };
+        if self.are_parted_by_move(left, right) {
+            return left;
+        }
         if left == START {
             return list.previous(right);
         }

@@ -54,6 +54,58 @@ fn a_word_replaced_next_to_a_moved_passage_stays_in_its_own_sentence() {
 }
 
 #[test]
+fn what_a_move_carried_goes_along_when_the_passage_moves_again() {
+    let twice = |side: &mut Replica| {
+        side.shift(0..8, 17);
+        side.shift(9..17, 26);
+    };
+    assert_clean(PETS, twice, |side| side.splice(8, 0, "No. "), "two elk. six owl. one ox. No. ");
+}
+
+#[test]
+fn a_move_leaves_behind_text_that_only_met_the_passage_at_one_spot() {
+    let there_and_back = |side: &mut Replica| {
+        let before = side.runs();
+        side.shift(8..17, 0);
+        side.reshape(before);
+    };
+    let expected = "So. one ox. two elk. six owl. ";
+    assert_clean(PETS, there_and_back, |side| side.splice(0, 0, "So. "), expected);
+
+    let type_and_move = |side: &mut Replica| {
+        side.splice(8, 0, "a cat. ");
+        side.shift(8..15, 33);
+    };
+    let expected = "one ox. So. two elk. six owl. a cat. ";
+    assert_clean(PETS, type_and_move, |side| side.splice(8, 0, "So. "), expected);
+}
+
+#[test]
+fn a_move_carries_all_that_was_put_at_the_end_of_its_passage() {
+    let late_shift = |side: &mut Replica| {
+        (0..6).for_each(|_| side.splice(0, 0, "!"));
+        side.shift(6..14, 23);
+    };
+    let type_and_move = |side: &mut Replica| {
+        ["a", "b", "c"].iter().zip(8..).for_each(|(letter, at)| side.splice(at, 0, letter));
+        side.shift(9..10, 29);
+        side.shift(19..23, 10);
+        side.splice(14, 0, "d");
+    };
+    assert_clean(PETS, late_shift, type_and_move, "!!!!!!two elk. one ox. acsix dowl. b");
+}
+
+#[test]
+fn a_passage_that_was_moved_to_the_end_of_another_is_carried_whole() {
+    let edit_and_move = |side: &mut Replica| {
+        side.splice(21, 0, "big ");
+        side.shift(0..8, 17);
+    };
+    let expected = "two elk. one ox. six big owl. ";
+    assert_clean(PETS, edit_and_move, |side| side.shift(17..26, 8), expected);
+}
+
+#[test]
 fn moves_of_different_passages_both_hold() {
     let merged = "two elk. one ox. owl. six ";
     assert_clean(PETS, |side| side.shift(0..8, 17), |side| side.shift(17..21, 26), merged);

@@ -139,3 +139,60 @@ fn passages_typed_at_one_spot_in_any_direction_never_interleave() {
         assert!(["aaaaa", "bbbbb", "ccccc"].iter().all(|run| text.contains(run)), "{text}");
     }
 }
+
+#[test]
+fn typed_text_stays_with_its_left_neighbour_however_the_other_side_moves_things() {
+    for seed in 0..2000 {
+        let mut rng = StdRng::seed_from_u64(seed);
+        let mut base = Replica::new(1, "ghijkl");
+        base.splice(0, 0, "abcdef");
+        let mut sides = [base.fork(2), base.fork(3)];
+        sides.rotate_left(rng.random_range(0..2));
+        let [mut mover, mut typist] = sides;
+        for _ in 0..rng.random_range(1..=5) {
+            let (from, before) = (rng.random_range(0..9), rng.random_range(0..=12));
+            let to = from + rng.random_range(1..=4);
+            if !(from..=to).contains(&before) {
+                mover.shift(from..to, before);
+            }
+        }
+        for digit in 0..rng.random_range(1..=5) {
+            typist.splice(rng.random_range(0..=12 + digit), 0, &digit.to_string());
+        }
+
+        let typed = typist.text();
+        let digits = |text: &str| text.chars().take_while(char::is_ascii_digit).collect::<String>();
+        let with_digits =
+            |letter| format!("{letter}{}", digits(typed.split_once(letter).unwrap().1));
+        let expected = digits(&typed) + &mover.text().chars().map(with_digits).collect::<String>();
+        typist.pull(&mover);
+        assert_eq!(typist.text(), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn passages_stay_whole_when_both_sides_type_and_move_text_to_one_spot() {
+    for seed in 0..1000 {
+        let mut rng = StdRng::seed_from_u64(seed);
+        let mut base = Replica::new(1, "](a)(b)");
+        base.splice(0, 0, "[");
+        let sides = [(2, "x", "(a)"), (3, "y", "(b)")].map(|(yarn, letter, passage)| {
+            let (mut side, mut start) = (base.fork(yarn), 1);
+            let moves_at = rng.random_range(0..5);
+            for typed in 0..4 {
+                if typed == moves_at {
+                    let from = side.text().find(passage).unwrap() as u64;
+                    let goes_first = rng.random();
+                    side.shift(from..from + 3, if goes_first { start } else { start + typed });
+                    start += 3 * u64::from(goes_first);
+                }
+                side.splice(start + rng.random_range(0..=typed), 0, letter);
+            }
+            side
+        });
+        sides.iter().for_each(|side| drop(base.pull(side)));
+        let text = base.text();
+        let is_whole = ["xxxx", "yyyy", "(a)", "(b)"].iter().all(|run| text.contains(run));
+        assert!(is_whole, "{text}, seed {seed}");
+    }
+}
