@@ -112,14 +112,28 @@ impl View<'_> {
         if let Some(id) = self.get::<Names>(&name.to_owned())? {
             return Ok(Some(id));
         }
-        for (at, _) in name.match_indices('=') {
-            if let Some(trunk) = self.get::<Names>(&name[..at].to_owned())?
-                && let Some(id) = self.get::<Branches>(&(trunk, name[at + 1..].to_owned()))?
-            {
+        for key in self.branch_keys(name)? {
+            if let Some(id) = self.get::<Branches>(&key)? {
                 return Ok(Some(id));
             }
         }
         Ok(None)
+    }
+
+    /// Each way to read a name as `WORK=LABEL`, with a work that exists.
+    pub(crate) fn branch_keys(&self, name: &str) -> Result<Vec<(WorkId, String)>> {
+        let mut keys = Vec::new();
+        for (at, _) in name.match_indices('=') {
+            let trunk = self.get::<Names>(&name[..at].to_owned())?;
+            keys.extend(trunk.map(|trunk| (trunk, name[at + 1..].to_owned())));
+        }
+        Ok(keys)
+    }
+
+    /// What a branch with this label is called, or would be.
+    pub(crate) fn branch_name(&self, trunk: WorkId, label: &str) -> Result<String> {
+        let trunk = self.readable(trunk)?.ok_or_else(|| no_such_work(label))?;
+        Ok(format!("{}={label}", trunk.name))
     }
 
     pub(crate) fn find_work(&self, key: &WorkKey) -> Result<Option<Work>> {

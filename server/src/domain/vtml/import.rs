@@ -20,7 +20,7 @@ use crate::{
     error::{Error, Reason, Result},
     schema::{
         records::{RevisionId, Title},
-        tables::{Branches, Labels},
+        tables::Labels,
     },
 };
 
@@ -237,7 +237,7 @@ impl<'v> Importer<'_, 'v> {
         if let Some(name) =
             version.about.branch.as_ref().filter(|name| !self.numbers.contains(*name))
             && name.len() <= entweave_core::filter::MAX_NAME_BYTES
-            && self.view.get::<Branches>(&(trunk, name.clone()))?.is_none()
+            && self.view.named(&self.view.branch_name(trunk, name)?)?.is_none()
         {
             label.clone_from(name);
         }

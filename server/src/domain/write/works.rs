@@ -32,17 +32,47 @@ pub fn check_revision(name: &str, current: u32, options: &Options) -> Result<()>
     Err(Error::new(Reason::StaleRevision, message).hint("read it again, and then repeat the write"))
 }
 
+fn bad_name(error: address::NameError) -> Error {
+    Error::new(Reason::BadName, error)
+}
+
 fn name_taken(name: &str) -> Error {
     Error::new(Reason::NameTaken, format!("the name {name:?} is taken"))
 }
 
 impl<'v> View<'v> {
+    /// Whether no work or branch goes by a name. The commit then depends on that staying so, since
+    /// a work `a=b` and the branch `b` of `a` have different keys.
+    fn is_vacant(&self, name: &str) -> Result<bool> {
+        self.guard::<Names>(&name.to_owned())?;
+        for key in self.branch_keys(name)? {
+            self.guard::<Branches>(&key)?;
+        }
+        Ok(self.named(name)?.is_none())
+    }
+
     fn claim_name(&self, name: &str, id: WorkId) -> Result<()> {
-        address::check_name(name).map_err(|error| Error::new(Reason::BadName, error))?;
-        if self.named(name)?.is_some() {
+        address::check_name(name).map_err(bad_name)?;
+        if !self.is_vacant(name)? {
             return Err(name_taken(name));
         }
         self.update::<Names>(&name.to_owned(), &id)
+    }
+
+    /// Checks that a work's branches have names of their own once it is called `name`.
+    fn check_branch_names(&self, trunk: WorkId, name: &str) -> Result<()> {
+        for ((_, label), branch) in self.all::<Branches>(&trunk)? {
+            let full = format!("{name}={label}");
+            if !self.is_vacant(&full)? {
+                return Err(match self.readable(branch)? {
+                    Some(branch) => {
+                        name_taken(&full).hint(format!("{} would need it", branch.name))
+                    }
+                    None => name_taken(name),
+                });
+            }
+        }
+        Ok(())
     }
 
     /// Starts a work. With a `source` it is a fork, and has that as its revision 1.
@@ -57,11 +87,11 @@ impl<'v> View<'v> {
             Title::Named(name) => self.claim_name(name, id)?,
             Title::Branch { trunk, label } => {
                 check_word(label, "a branch's label")?;
-                let key = (*trunk, label.clone());
-                if self.get::<Branches>(&key)?.is_some() {
-                    return Err(name_taken(label));
+                let name = self.branch_name(*trunk, label)?;
+                if !self.is_vacant(&name)? {
+                    return Err(name_taken(&name));
                 }
-                self.update::<Branches>(&key, &id)?;
+                self.update::<Branches>(&(*trunk, label.clone()), &id)?;
             }
             Title::Draft => {}
         }
@@ -175,6 +205,8 @@ impl<'v> View<'v> {
         if work.record.title == title {
             return self.written(&work, false);
         }
+        address::check_name(name).map_err(bad_name)?;
+        self.check_branch_names(work.id, name)?;
         self.claim_name(name, work.id)?;
         match std::mem::replace(&mut work.record.title, title) {
             Title::Named(old) => self.delete::<Names>(&old),
