@@ -171,3 +171,13 @@ async fn export_then_import_gives_every_version_back() -> Result<()> {
     }
     Ok(())
 }
+
+#[tokio::test]
+async fn the_answer_for_a_file_of_many_documents_can_pass_four_mebibytes() -> Result<()> {
+    let client = Local::start().await;
+    let file = "<!--{VTML}--><!--{INS vers=1}-->a<!--{/INS}--><!--{/VTML}-->".repeat(4200);
+    let imported = client.import_vtml(file).default_name("n".repeat(1000)).await?;
+    let names = imported.documents.iter().map(|document| document.written.work.len());
+    assert!(names.sum::<usize>() > 4 << 20);
+    Ok(())
+}

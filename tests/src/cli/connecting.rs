@@ -41,6 +41,18 @@ fn a_server_that_is_not_there_is_named() {
 }
 
 #[test]
+fn an_empty_token_file_counts_as_a_missing_one() {
+    let store = Store::embedded();
+    store.put("a", "kept");
+    let served = store.serve();
+    store.write("data/admin.token", "\n");
+    let ran = store.run(&["cat", "a"]);
+    assert!(ran.status == 1 && ran.stderr.contains("no administrator's token"), "{ran:?}");
+    served.kill();
+    assert_eq!(store.ok(&["cat", "a"]), "kept");
+}
+
+#[test]
 fn a_pipe_between_two_commands_on_one_store_does_not_deadlock() {
     let store = Store::new();
     let text = "more than a pipe holds\n".repeat(20_000);

@@ -103,3 +103,10 @@ async fn the_demo_prints_a_link_and_open_needs_a_server() {
     let cookie = follow(&served, line.trim().strip_prefix(&served.url).unwrap()).await;
     assert_eq!(ask(&served, None, "GET /w/essay", &cookie, "").await.status, 200);
 }
+
+#[tokio::test]
+async fn printing_a_sign_in_link_does_not_give_it_away() {
+    let link = Local::start().await.sign_in_link("/").await.unwrap();
+    let (_, secret) = link.path.split_once('=').unwrap();
+    assert!(!format!("{link:?}").contains(secret));
+}
