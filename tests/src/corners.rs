@@ -23,13 +23,13 @@ fn a_yarn_that_joins_has_a_code_at_once() {
 }
 
 #[test]
-fn a_work_with_the_name_of_a_branch_leaves_connections_alone() {
+fn a_quote_in_a_branch_is_a_connection_under_the_name_of_the_branch() {
     let store = Store::new();
     store.put("source", "the sea");
     store.put("notes", "Seen: ");
-    store.put("notes=more", "");
     store.ok(&["quote", "source:4..7", "--into", "notes", "--branch", "more", "--at", "6"]);
     let works = &store.json(&["connections", "source"])["works"];
+    assert_eq!(works[0]["work"], "notes=more");
     assert_eq!(works[0]["ranges"], json!([[4, 7]]));
 }
 

@@ -60,7 +60,6 @@ impl View<'_> {
 
         let mut connections = Vec::new();
         for pb::Hit { work, revision, edition, ranges, .. } in holders.hits {
-            // Not by its name, since a work can have the name that a branch goes by.
             let holder = self.state(&VersionRef::Edition(edition))?;
             if holder.work.record.family == state.work.record.family {
                 continue;
