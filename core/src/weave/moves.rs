@@ -87,8 +87,9 @@ impl Shuttle<'_> {
         if spot != left {
             return spot;
         }
-        let clinging = self.clinging(left, |slot| slot == left).into_iter();
-        clinging.take_while(|&slot| self.own_move(slot, left).is_none()).last().unwrap_or(left)
+        let typed = |&slot: &Slot| self.own_move(slot, left).is_none();
+        let following = self.cloth.list.after(left).take_while(typed);
+        self.clinging(left, following, |slot| slot == left).pop().unwrap_or(left)
     }
 
     /// Where an insertion goes if it replaces text that an unseen move has parted from `left`.
@@ -162,38 +163,43 @@ impl Shuttle<'_> {
             let following = || list.after(slot).take_while(is_free);
             let next = listed.get(index + 1).filter(|&&next| self.rival(next) == self.rival(slot));
             let is_joined = |&next| list.next(following().last().unwrap_or(slot)) == Some(next);
-            let behind = match next.is_some_and(is_joined) {
-                true => following().collect(),
-                false => self.clinging(slot, |left| set.contains(&left)),
+            let behind = if next.is_some_and(is_joined) {
+                following().collect()
+            } else {
+                let stays = self.replacement_after(slot);
+                let following = following().take_while(|&other| Some(other) != stays);
+                self.clinging(slot, following, |left| set.contains(&left))
             };
-            carried.extend(behind.into_iter().take_while(is_free).filter(|&slot| set.insert(slot)));
+            carried.extend(behind.into_iter().filter(|&slot| set.insert(slot)));
         }
         (carried, set)
     }
 
-    /// What others have put at the end of a passage, whose last item is `last`, unseen by this
-    /// change. Text that they put after something else lies there too if it met the passage at one
-    /// spot, and does not count.
-    fn clinging(&self, last: Slot, in_passage: impl Fn(Slot) -> bool) -> Vec<Slot> {
+    /// The items at the start of `following` that others have put after a passage's `last`, unseen
+    /// by this change. Text that they put after something else lies there too if it met the passage
+    /// at one spot, and does not count.
+    fn clinging(
+        &self,
+        last: Slot,
+        following: impl Iterator<Item = Slot>,
+        in_passage: impl Fn(Slot) -> bool,
+    ) -> Vec<Slot> {
         let list = &self.cloth.list;
-        let stays = self.replacement_after(last);
         let (mut found, mut set, mut last_move) = (Vec::new(), FxHashSet::default(), None);
-        for slot in list.after(last).take_while(|&slot| Some(slot) != stays) {
+        for slot in following {
             let own_move = self.own_move(slot, last);
             let came = own_move.unwrap_or(list[slot].born());
-            let neighbour = |stamp| {
-                let atom = self.graph.neighbour(stamp)?;
-                Some((list.find(atom).ok()?, atom.serial))
-            };
+            let is_found = |atom| list.find(atom).is_ok_and(|left| set.contains(&left));
             let clings = if self.knows(came) {
                 // An edit of this side's own, inside a passage that others moved here.
                 let placed = list[slot].placed();
                 last_move.is_some_and(|by: Stamp| !self.graph.change_knew(by.entry, placed))
-                    && neighbour(placed).is_some_and(|(left, _)| set.contains(&left))
+                    && self.graph.neighbour(placed).is_some_and(is_found)
             } else {
-                neighbour(came).is_some_and(|(left, serial)| {
-                    let is_news = !self.knows(Stamp { entry: list[left].entry, serial });
-                    is_news || in_passage(left) || set.contains(&left)
+                self.graph.neighbour(came).is_some_and(|atom| {
+                    self.graph.stamp(atom).is_ok_and(|born| !self.knows(born))
+                        || list.find(atom).is_ok_and(&in_passage)
+                        || is_found(atom)
                 })
             };
             if !clings {

@@ -1,6 +1,6 @@
 //! What callers ask for, in the domain's terms.
 
-use entweave_core::filter;
+use entweave_core::{address, filter};
 use uuid::Uuid;
 
 use crate::{
@@ -166,6 +166,11 @@ pub struct Cursor {
     pub text: String,
     /// The call's name and its request, without the paging.
     pub request: Vec<u8>,
+}
+
+/// Checks the name of a work.
+pub fn check_name(name: &str) -> Result<()> {
+    address::check_name(name).map_err(|error| Error::new(Reason::BadName, error))
 }
 
 /// Checks the name of an author, label, branch, end or media type.

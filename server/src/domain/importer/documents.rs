@@ -7,9 +7,9 @@ use super::{Importer, TextSave};
 use crate::{
     domain::{
         gate::Work,
-        input::{Options, WorkKey, WorkRef},
+        input::{Options, WorkKey, WorkRef, check_name},
     },
-    error::{Error, Reason, Result},
+    error::{Error, Result},
     schema::{
         records::{DocumentRecord, RevisionId, Title},
         tables::ImportedDocuments,
@@ -50,7 +50,7 @@ impl Importer<'_> {
     }
 
     fn free_name(&mut self, name: &str) -> Result<String> {
-        address::check_name(name).map_err(|error| Error::new(Reason::BadName, error))?;
+        check_name(name)?;
         if self.view.named(name)?.is_none() {
             return Ok(name.to_owned());
         }

@@ -1,6 +1,6 @@
 //! Creates works and branches, opens them for writing, and manages their names.
 
-use entweave_core::{WorkId, address};
+use entweave_core::WorkId;
 use entweave_proto::v1 as pb;
 use uuid::Uuid;
 
@@ -10,7 +10,7 @@ use crate::{
         View,
         caller::MEMBERS,
         gate::{State, Work, no_such_work},
-        input::{Options, VersionRef, WorkKey, WorkRef, check_word},
+        input::{Options, VersionRef, WorkKey, WorkRef, check_name, check_word},
     },
     error::{Error, Reason, Result},
     schema::{
@@ -32,10 +32,6 @@ pub fn check_revision(name: &str, current: u32, options: &Options) -> Result<()>
     Err(Error::new(Reason::StaleRevision, message).hint("read it again, and then repeat the write"))
 }
 
-fn bad_name(error: address::NameError) -> Error {
-    Error::new(Reason::BadName, error)
-}
-
 fn name_taken(name: &str) -> Error {
     Error::new(Reason::NameTaken, format!("the name {name:?} is taken"))
 }
@@ -52,7 +48,7 @@ impl<'v> View<'v> {
     }
 
     fn claim_name(&self, name: &str, id: WorkId) -> Result<()> {
-        address::check_name(name).map_err(bad_name)?;
+        check_name(name)?;
         if !self.is_vacant(name)? {
             return Err(name_taken(name));
         }
@@ -205,7 +201,7 @@ impl<'v> View<'v> {
         if work.record.title == title {
             return self.written(&work, false);
         }
-        address::check_name(name).map_err(bad_name)?;
+        check_name(name)?;
         self.check_branch_names(work.id, name)?;
         self.claim_name(name, work.id)?;
         match std::mem::replace(&mut work.record.title, title) {
