@@ -6,7 +6,7 @@ use entweave_sdk::{
     Client, Edits, Ends, ImportStep, Reason, Result, Sharing, Span, Splice, Version, Weft, WorkRef,
 };
 
-use crate::harness::{Local, refused};
+use crate::harness::{Local, Store, refused};
 
 const SECRET: &str = "The password is swordfish, as it has been since the winter. ";
 
@@ -148,6 +148,31 @@ async fn an_edit_made_on_the_hidden_past_does_not_show_it() -> Result<()> {
     let first = Version::revision("hers", 1);
     assert!(plan.alice.changes("hers", &first).await?[0].text.contains("password"));
     keeps_secret(plan.bob.changes("hers", &first).await);
+    Ok(())
+}
+
+/// The restart empties the caches, and the fork's own atoms do not lead to where its history stops.
+#[tokio::test]
+async fn a_fork_from_within_the_hidden_past_refuses_older_wefts_after_a_restart() -> Result<()> {
+    let store = Store::new();
+    let served = store.serve();
+    let admin = served.client().await;
+    let alice = admin.clone().with_token(&admin.add_user("alice", None).await?.secret)?;
+    let bobs_token = admin.add_user("bob", None).await?.secret;
+    let slip = alice.put("plan", SECRET).await?.weft;
+    alice.share("plan", Sharing::new().history("alice")).await?;
+    let edits = Edits::new().splice(0, SECRET.len() as u64, "At noon.");
+    let clean = alice.edit("plan", edits).await?.written.weft;
+    alice.edit("plan", Edits::new().insert(0, "So. ")).await?;
+    alice.fork("plan", "hers").await?;
+    alice.fork(Version::weft("hers", clean), "earlier").await?;
+    served.kill();
+
+    let served = store.serve();
+    let bob = served.client().await.with_token(&bobs_token)?;
+    let old = bob.text(Version::weft("earlier", slip));
+    refused(old, Reason::VersionNotFound, "no version of earlier").await;
+    assert_eq!(bob.text("earlier").await?, "At noon.");
     Ok(())
 }
 
